@@ -1,0 +1,1 @@
+"""Sheets, report, quantities and CAD files."""

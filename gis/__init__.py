@@ -1,0 +1,1 @@
+"""Layers and rasters to GeoDataFrames to the solver's types, and back."""

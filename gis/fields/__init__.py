@@ -1,0 +1,1 @@
+"""The fields of each output, declared once."""

@@ -1,0 +1,1 @@
+"""The entry from QGIS: provider, toolbar, menu and dependency check."""

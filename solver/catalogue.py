@@ -1,0 +1,33 @@
+"""The pipes that can be bought."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PipeSize:
+    """One row of a catalogue."""
+
+    material: str
+    dn_m: float
+    inner_m: float
+    max_head_m: float  # working head
+    hw_c: float
+    cost_per_m: float
+    wave_mps: float | None = None
+    surge_m: float | None = None  # rise allowed on top of the working head
+    rough_m: float | None = None
+    manning_n: float | None = None
+
+    @property
+    def height_m(self) -> float:
+        """From the invert to the top: plastics are named by their outside, so DN is safe."""
+        return max(self.dn_m, self.inner_m)
+
+    @property
+    def is_concrete(self) -> bool:
+        return any(word in self.material.casefold() for word in ("concrete", "بتن"))
+
+
+Catalogue = tuple[PipeSize, ...]

@@ -1,0 +1,1 @@
+"""Pure hydraulic formulas in SI units."""

@@ -1,0 +1,1 @@
+"""Low-pressure irrigation schemes: grade, stands, outlets, air and criteria."""

@@ -1,0 +1,125 @@
+"""A finished design: what is built, and the hydraulics that the checker works out from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats
+from ..catalogue import PipeSize
+from ..findings import Finding
+from .criteria import Criteria
+
+INLET = "inlet"
+PUMP_STAND = "pump_stand"
+FLOAT_STAND = "float_stand"
+OVERFLOW_STAND = "overflow_stand"
+GATE_STAND = "gate_stand"
+OUTLET = "outlet"
+VENT = "vent"
+AIR_VALVE = "air_valve"
+SURGE_RISER = "surge_riser"
+BLOW_OFF = "blow_off"
+JUNCTION = "junction"
+REDUCER = "reducer"
+
+SOURCE_KINDS = (INLET, PUMP_STAND)
+WEIR_KINDS = (OVERFLOW_STAND, GATE_STAND)
+STAND_KINDS = (FLOAT_STAND, *WEIR_KINDS)
+FREE_SURFACE_KINDS = (*SOURCE_KINDS, *STAND_KINDS)
+AIR_KINDS = (VENT, AIR_VALVE, SURGE_RISER)
+# Where several structures share a node, the earliest kind here is the node's own row.
+KINDS = (*FREE_SURFACE_KINDS, OUTLET, *AIR_KINDS, BLOW_OFF, JUNCTION, REDUCER)
+
+
+@dataclass(eq=False)
+class Pipe:
+    """A stretch of one size between two nodes, drawn with the flow.
+
+    The arrays have one entry for each profile point, both ends and every bend among them.
+    """
+
+    id: str
+    line: str
+    from_id: str
+    to_id: str
+    size: PipeSize
+    xy: Floats
+    chainage_m: Floats
+    ground_m: Floats
+    invert_m: Floats
+    existing: bool = False
+
+    # Worked out by the checker.
+    flow_m3s: float = 0.0
+    friction_m: float = 0.0
+    local_m: float = 0.0
+    gate_m: float = 0.0  # the part of `local_m` that a gate takes by throttling
+    hgl_m: Floats = field(default_factory=lambda: np.zeros(0))
+    static_m: float = 0.0
+    trench_m3: float = 0.0
+    cost: float = 0.0
+
+    @property
+    def length_m(self) -> float:
+        return abs(float(self.chainage_m[-1] - self.chainage_m[0]))
+
+
+@dataclass(eq=False)
+class Structure:
+    """Something built at a node. The node's own row has `at_id == id`.
+
+    A source's water level is its `hgl_in_m`, a float stand's is its `hgl_out_m`, and a weir's is
+    set by `crest_m`. The checker keeps those and every dimension, and works out the rest.
+    """
+
+    id: str
+    at_id: str
+    kind: str
+    name: str = ""
+    reason: str = ""
+    subtype: str = ""  # a fixed key: "balanced", "unbalanced", "alfalfa", "orchard", "relief", …
+    line: str = ""
+    chainage_m: float = 0.0
+    xy: tuple[float, float] = (0.0, 0.0)
+    ground_m: float = 0.0
+    invert_m: float = 0.0
+    hgl_in_m: float | None = None
+    hgl_out_m: float | None = None
+    static_m: float | None = None
+    crest_m: float | None = None
+    top_m: float | None = None
+    dn_m: float | None = None  # bore of the chamber, riser or vent
+    valve_m: float | None = None  # bore of the valve or gate, or an air valve's orifice
+    flow_m3s: float | None = None
+    head_m: float | None = None  # above ground at an outlet; across a stand; a pump's lift
+    cost: float = 0.0
+    fixed: bool = False  # placed by the user
+
+    valves: int | None = None  # float valves side by side, or gates
+    opening: float | None = None  # share of full opening at design flow
+    weir_m: float | None = None  # length of the crest
+    waste_m3s: float | None = None  # what the wasteway must carry
+    rack_m2: float | None = None  # clear area of an inlet's trash rack
+    suction_m: float | None = None  # the level that a pump lifts from
+    power_w: float | None = None
+    vent_m: float | None = None  # bore of a pump stand's vent
+    need_m: float | None = None  # head that an outlet needs above ground
+    turn: str | None = None
+    area_m2: float | None = None
+    release_m: float | None = None  # orifice for continuous air release
+    vacuum_m: float | None = None  # orifice for vacuum relief
+    close_s: float | None = None  # least safe closing time
+
+
+@dataclass(eq=False)
+class Design:
+    pipes: list[Pipe]
+    structures: list[Structure]
+    criteria: Criteria
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def total_cost(self) -> float:
+        return sum(pipe.cost for pipe in self.pipes) + sum(row.cost for row in self.structures)

@@ -1,0 +1,50 @@
+"""What the engineer draws: the input to a design."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from ..arrays import Floats
+from ..catalogue import Catalogue, PipeSize
+from ..findings import Finding
+from ..network.layout import Layout, Line
+
+
+@dataclass(frozen=True)
+class Source:
+    node: int
+    name: str
+    level_m: float | None  # for a pump, the level that it lifts from; None means the ground
+    pumped: bool = False
+
+
+@dataclass(frozen=True)
+class Outlet:
+    node: int
+    name: str
+    flow_m3s: float
+    head_m: float | None = None  # above ground; None takes the criterion
+    turn: str | None = None  # None is open in every turn
+    area_m2: float | None = None
+
+
+@dataclass(frozen=True)
+class FixedStand:
+    node: int
+    name: str
+    level_m: float | None = None  # water level of a float stand, crest of an overflow stand
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    layout: Layout
+    sources: tuple[Source, ...]
+    outlets: tuple[Outlet, ...]
+    catalogue: Catalogue
+    # Ground levels at (n, 2) points in order along a line; InputError where there are none.
+    ground: Callable[[Line, Floats], Floats]
+    ground_cell_m: float = 10.0  # how finely the ground is known
+    stands: tuple[FixedStand, ...] = ()
+    existing: Mapping[int, PipeSize] = field(default_factory=dict)  # by `Edge.feature`
+    findings: tuple[Finding, ...] = ()  # what reading the input had to say

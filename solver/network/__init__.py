@@ -1,0 +1,1 @@
+"""The pipe graph, its steady solution and its sizing."""

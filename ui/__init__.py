@@ -1,0 +1,1 @@
+"""Dock, forms, icons, styles and translations."""
