@@ -133,6 +133,8 @@ class Criteria:
     life_years: float = _set(25.0, "LIFE_YEARS", _("Life of the scheme (years)"), "", 1, 200)
     discount_percent: float = _set(8.0, "DISCOUNT_PERCENT", _("Discount rate (%)"), "", 0, 100)
 
+    add_stands: bool = _set(
+        True, "ADD_STANDS", _("Add stands where needed, besides those that are fixed"))
     min_stretch_m: float = _set(
         30.0, "MIN_STRETCH", _("Least length of one size where a pipe changes size (m)"),
         "", 0, 10000)
