@@ -1,20 +1,28 @@
-"""Makes the checkout importable as `standpipe`, whatever its folder is called."""
+"""Fixtures: one real QGIS with a clean profile, the provider, and the public test data."""
 
-import importlib.util
 import os
-import sys
 from pathlib import Path
 
 import pytest
+from checkout import ROOT
+from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).resolve().parent.parent
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-_spec = importlib.util.spec_from_file_location(
-    "standpipe", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
 )
-sys.modules["standpipe"] = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(sys.modules["standpipe"])
+settings.load_profile("seeded")
+
+
+def pytest_report_header():
+    from qgis.core import Qgis
+
+    return f"QGIS {Qgis.version()}"
 
 
 @pytest.fixture(scope="session")
@@ -24,3 +32,27 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public test data is absent; set STANDPIPE_DATA to its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def qgis_app():
+    from headless import start_qgis
+
+    return start_qgis()
+
+
+@pytest.fixture(scope="session")
+def provider(qgis_app):
+    from headless import start_plugin
+
+    return start_plugin().provider
+
+
+@pytest.fixture
+def project(qgis_app):
+    """The current project, empty before and after the test."""
+    from qgis.core import QgsProject
+
+    QgsProject.instance().clear()
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
