@@ -54,7 +54,7 @@ def directed(text: str) -> str:
     if not is_persian(text):
         return text
     if not right_to_left():
-        return _LRM + re.sub(f"([{_RIGHT_TO_LEFT}])(?= *[-+(0-9])", rf"\1{_LRM}", text)
+        return _LRM + re.sub(r"[-+]?[0-9][0-9+.,]*", lambda match: _LRM + match.group(), text)
     return _RLM + _OTHER_RUN.sub(lambda match: _embedded(match.group()), text)
 
 
