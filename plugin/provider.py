@@ -29,7 +29,7 @@ def discover_algorithms() -> Iterator[QgsProcessingAlgorithm]:
         for name, found in inspect.getmembers(module, inspect.isclass):
             is_own = found.__module__ == module.__name__ and not name.startswith("_")
             if is_own and issubclass(found, QgsProcessingAlgorithm):
-                algorithm = found()
+                algorithm: QgsProcessingAlgorithm = found()
                 if algorithm.name():
                     yield algorithm
 

@@ -1,10 +1,9 @@
 """Fixtures: one real QGIS with a clean profile, the provider, and the public test data."""
 
 import os
-from pathlib import Path
 
 import pytest
-from checkout import ROOT
+from checkout import DATA, NO_DATA
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -28,10 +27,9 @@ def pytest_report_header():
 @pytest.fixture(scope="session")
 def data():
     """The folder of real terrain and networks, which is not part of the project."""
-    folder = Path(os.environ.get("STANDPIPE_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
-        pytest.skip("the public test data is absent; set STANDPIPE_DATA to its folder")
-    return folder
+    if not DATA.is_dir():
+        pytest.skip(NO_DATA)
+    return DATA
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,36 @@
+# Each target first installs what it needs on Debian or Ubuntu. See docs/development.md.
+VENV ?= .venv
+PYTHON = $(VENV)/bin/python
+QGIS_PYTHON = /usr/bin/python3
+SOURCE = __init__.py $(wildcard api.py) algorithms deliverables gis plugin solver ui
+
+export OMP_NUM_THREADS = 1
+export OPENBLAS_NUM_THREADS = 1
+
+.PHONY: test test-3.40 lint bench qgis test-tools lint-tools
+
+test: test-tools
+	$(PYTHON) -m pytest $(ARGS)
+
+test-3.40:
+	scripts/in-trixie.sh pytest $(ARGS)
+
+lint: lint-tools
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) scripts/check_types.py
+	$(PYTHON) -m bandit --quiet --recursive $(SOURCE)
+
+bench: test-tools
+	@failed=0; for file in benchmarks/bench_$(or $(ONLY),*).py; do \
+		echo "== $$file"; $(PYTHON) $$file || failed=1; \
+	done; exit $$failed
+
+qgis:
+	@scripts/install.sh qgis
+
+test-tools:
+	@scripts/install.sh test $(VENV)
+
+lint-tools:
+	@scripts/install.sh lint $(VENV)
