@@ -1,0 +1,143 @@
+"""Writing a run's layers: last of all, and never over an input."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsMapLayer,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+)
+
+from ..gis.qgis_sinks import make_features, qgis_fields, wkb_type
+from ..solver.errors import InputError
+from ..solver.language import tr
+
+if TYPE_CHECKING:
+    from .base import Algorithm
+    from .run import Run
+
+_DATABASE_TABLE = re.compile(r"""ogr:dbname='(.+?)' table="(.+?)".*""")
+Place = tuple[Path, str]  # a file, and the layer in it; "" for the whole file
+
+
+def check_destinations(algorithm: Algorithm, parameters: dict[str, Any], context: Any) -> None:
+    """Refuse at once an output that would replace an input or another output, or cannot be made."""
+    taken: list[tuple[Place, str]] = []
+    definitions = sorted(algorithm.parameterDefinitions(), key=lambda entry: entry.isDestination())
+    for definition in definitions:
+        value, label = parameters.get(definition.name()), definition.description()
+        place = None
+        if definition.type() in ("sink", "fileDestination"):
+            place = _destination(value, context)
+            if place:
+                _require_free(place, label, taken)
+        elif definition.type() in ("source", "vector", "raster", "file"):
+            place = _origin(value, context)
+        if place:
+            taken.append((place, label))
+
+
+def write_outputs(run: Run, frames: dict[str, Any]) -> dict[str, str]:
+    """Every feature is made before the first file is touched, and from then on nothing cancels."""
+    tables = run.algorithm.tables
+    wanted = [key for key in tables if key in frames and run.given(key)]
+    features = {key: make_features(tables[key], frames[key], run.plane) for key in wanted}
+    run.progress(1.0)
+    encoding = run.context.defaultEncoding()
+    run.context.setDefaultEncoding("UTF-8")  # or a Shapefile on Windows loses Persian names
+    try:
+        return {key: _write(run, key, features[key]) for key in wanted}
+    finally:
+        run.context.setDefaultEncoding(encoding)
+
+
+def _write(run: Run, key: str, features: list[Any]) -> str:
+    table = run.algorithm.tables[key]
+    crs = run.plane.crs if run.plane else QgsCoordinateReferenceSystem()
+    sink, destination = run.algorithm.parameterAsSink(
+        run.parameters, key, run.context, qgis_fields(table), wkb_type(table), crs
+    )
+    if sink is None or not (
+        (not features or sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert))
+        and sink.flushBuffer()
+    ):
+        raise InputError(
+            tr(
+                '"{path}" could not be written. Choose a GeoPackage in a folder with free space.',
+                path=destination,
+            )
+        )
+    del sink  # closes the file, which the next output may share
+    if run.context.willLoadLayerOnCompletion(destination):
+        from ..ui.styles import attach_style
+
+        attach_style(run.context, destination, table)
+    return str(destination)
+
+
+def _require_free(place: Place, label: str, taken: list[tuple[Place, str]]) -> None:
+    path, layer = place
+    for (other_path, other_layer), other_label in taken:
+        if path == other_path and (layer == other_layer or not layer or not other_layer):
+            raise InputError(
+                tr(
+                    'The output "{label}" would overwrite "{other}" in {path}. '
+                    "Choose another file or layer name.",
+                    label=label,
+                    other=other_label,
+                    path=path,
+                )
+            )
+    existing = next(each for each in (path, *path.parents, Path()) if each.exists())
+    if path.is_dir() or not path.parent.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(
+            tr(
+                'The output "{label}" cannot be written to {path}. Choose a file in a folder that '
+                "exists and that you may write to.",
+                label=label,
+                path=path,
+            )
+        )
+
+
+def _text(value: Any, context: Any) -> str:
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(context.expressionContext())[0]
+    return value if isinstance(value, str) else ""
+
+
+def _destination(value: Any, context: Any) -> Place | None:
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    text = _text(value, context)
+    table = _DATABASE_TABLE.fullmatch(text)
+    if table:
+        return Path(table[1]).resolve(), table[2].casefold()
+    if not text or text == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:", text):
+        return None
+    path = Path(text)
+    return (path if path.suffix else path.with_name(path.name + ".gpkg")).resolve(), ""
+
+
+def _origin(value: Any, context: Any) -> Place | None:
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    text = _text(value, context)
+    layer = QgsProcessingUtils.mapLayerFromString(text, context, False) if text else value
+    provider = "ogr"
+    if isinstance(layer, QgsMapLayer):
+        provider, text = layer.providerType(), layer.source()
+    parts = QgsProviderRegistry.instance().decodeUri(provider, text) if text else {}
+    if not parts.get("path"):
+        return None
+    return Path(parts["path"]).resolve(), str(parts.get("layerName") or "").casefold()
