@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from shapely.geometry import LineString
@@ -100,10 +101,14 @@ class LongSection:
     def end_m(self) -> float:
         return float(self.chainage_m[-1])
 
-    def xy_at(self, chainage_m: float) -> tuple[float, float]:
+    @property
+    def route(self) -> Floats:
         if self.xy is None:
             raise ValueError("this section has no route in plan")
-        x, y = (np.interp(chainage_m, self.chainage_m, column) for column in self.xy.T)
+        return self.xy
+
+    def xy_at(self, chainage_m: float) -> tuple[float, float]:
+        x, y = (np.interp(chainage_m, self.chainage_m, column) for column in self.route.T)
         return float(x), float(y)
 
     def levels_at(self, chainage_m: float) -> list[tuple[str, float]]:
@@ -116,6 +121,7 @@ class LongSection:
         found = [(name, either_side(at, values, chainage_m)[1]) for name, at, values in lines]
         return [(name, value) for name, value in found if math.isfinite(value)]
 
+    @cached_property
     def grade_breaks(self) -> list[int]:
         """The indices of the ends of the pipe's straight runs."""
         points = np.c_[self.chainage_m, self.invert_m]
@@ -184,7 +190,7 @@ def span_band(title: str, stretches: Iterable[tuple[float, float, str]]) -> Span
 def pipe_bands(section: LongSection) -> tuple[ValueBand | SpanBand, ...]:
     """The bands that every pipe has: ground, invert, depth and slope."""
     at, invert = section.chainage_m, section.invert_m
-    breaks = section.grade_breaks()
+    breaks = section.grade_breaks
     slopes = (
         (at[a], at[b], f"{100 * (invert[b] - invert[a]) / (at[b] - at[a]):+.2f}")
         for a, b in zip(breaks, breaks[1:])

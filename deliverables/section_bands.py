@@ -69,7 +69,7 @@ def choose_stations(
     xs = spread([x_at(at) for at in fixed], widths, low, high)
 
     step_m = round_step(14 * (end_m - start_m) / (x_at(end_m) - x_at(start_m)))
-    breaks = section.chainage_m[section.grade_breaks()]
+    breaks = section.chainage_m[section.grade_breaks]
     for at in (*breaks[(breaks > start_m) & (breaks < end_m)], *multiples(start_m, end_m, step_m)):
         x, width = x_at(at), slot(at)
         free = all(abs(x - other) >= (width + taken) / 2 for other, taken in zip(xs, widths))

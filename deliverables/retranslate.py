@@ -1,0 +1,72 @@
+"""Puts a stored text, such as a structure's reason, into the current language.
+
+A design keeps its texts in the language of the run that made it. Each is matched against the
+templates of that language, and its values are put into the current one's.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import cache, lru_cache
+from string import Formatter
+
+from ..solver.language import TRANSLATIONS, current_language, translations
+
+_NUMBER = r"[-+]?[0-9][0-9,]*(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?%?|nan|-?inf"
+_SEPARATOR = re.compile(r"(?<=\.) |[;؛] ")
+# Values that users named. Any other value may be one of the plugin's own terms.
+_USERS_OWN = re.compile(r"name|line|feature|layer|material|turn|outlet|stand$|pipe|id$")
+
+
+@cache
+def _patterns(language: str) -> list[tuple[str, re.Pattern[str], str]]:
+    """For each template of another language: a piece of it, its pattern and its translation."""
+    found = []
+    for folder in sorted(path for path in TRANSLATIONS.glob("*") if path.is_dir()):
+        for english, other in translations(folder.name).items():
+            wanted = translations(language).get(english, english)
+            found += [(source, wanted) for source in (english, other) if source != wanted]
+    patterns = []
+    for source, wanted in found:
+        parts, pattern, seen = list(Formatter().parse(source)), "", set()
+        for literal, name, spec, _ in parts:
+            pattern += re.escape(literal)
+            if name in seen:
+                pattern += f"(?P={name})"
+            elif name:
+                pattern += f"(?P<{name}>{_NUMBER if spec else '.+?'})"
+                seen.add(name)
+        literals = [part[0] for part in parts]
+        if any(letter.isalpha() for letter in "".join(literals)):
+            patterns.append((len("".join(literals)), max(literals, key=len), pattern, wanted))
+    patterns.sort(key=lambda entry: -entry[0])
+    return [(piece, re.compile(pattern), wanted) for _, piece, pattern, wanted in patterns]
+
+
+def retranslate(text: str) -> str:
+    """The text in the current language; what matches no template stays as it is."""
+    return _converted(text, current_language())
+
+
+@lru_cache(maxsize=5000)
+def _converted(text: str, language: str) -> str:
+    """Sentences may have been joined, so take the shortest start that is a whole template."""
+    cuts = [*(cut.span() for cut in _SEPARATOR.finditer(text)), (len(text), len(text))]
+    candidates = [entry for entry in _patterns(language) if entry[0] in text]
+    for start, end in cuts:
+        for _, pattern, wanted in candidates:
+            if match := pattern.fullmatch(text[:start]):
+                joint = text[start:end].replace("؛", ";")
+                rest = text[end:] and _converted(text[end:], language)
+                return _filled(wanted, match, language) + joint + rest
+    end = cuts[0][1]
+    return text[:end] + (text[end:] and _converted(text[end:], language))
+
+
+def _filled(template: str, match: re.Match[str], language: str) -> str:
+    values = {
+        name: value if _USERS_OWN.search(name) else _converted(value, language)
+        for name, value in match.groupdict().items()
+    }
+    parts = Formatter().parse(template)
+    return "".join(literal + (values[name] if name else "") for literal, name, _, _ in parts)
