@@ -1,0 +1,59 @@
+"""The styles of an irrigation design. Structures look as they do on the sheets."""
+
+from __future__ import annotations
+
+from qgis.core import QgsVectorLayer
+
+from ...deliverables.irrigation_sections import KINDS
+from ...gis.fields.design import PIPES, PROFILE, SETTINGS_FIELDS, STRUCTURES
+from ...solver.irrigation import design as kinds
+from ...solver.language import tr
+from . import symbols
+from .columns import hide_fields, name_values
+
+# Where a structure is drawn, in millimetres, when its node belongs to another.
+_ASIDE = {
+    kinds.OUTLET: (3.4, 0.0),
+    kinds.VENT: (0.0, -3.2),
+    kinds.AIR_VALVE: (-2.6, -2.4),
+    kinds.SURGE_RISER: (2.6, -2.4),
+    kinds.BLOW_OFF: (0.0, 3.2),
+    kinds.JUNCTION: (-2.6, 2.4),
+    kinds.REDUCER: (-3.2, 0.0),
+}
+
+
+def style_pipes(layer: QgsVectorLayer) -> None:
+    symbols.lines_by_size(layer)
+    text = """concat('Ø', round("dn_mm"), '  ', round("flow_lps", 1), ' L/s')"""
+    symbols.label(layer, text, "#12306b", 7.5, priority=4)
+    hide_fields(layer, ["format"])
+    layer.setDisplayExpression('"id"')
+
+
+def style_structures(layer: QgsVectorLayer) -> None:
+    entries = []
+    for key in reversed(kinds.KINDS):  # stands on top
+        symbol = symbols.kind_marker(KINDS[key])
+        if key in _ASIDE:
+            symbols.set_aside(symbol, '"id" <> "at_id"', *_ASIDE[key])
+        entries.append((f"\"kind\" = '{key}'", symbol, tr(KINDS[key].title)))
+    symbols.rules(layer, entries)
+    named = ", ".join(f"'{key}'" for key in (*kinds.FREE_SURFACE_KINDS, kinds.OUTLET))
+    name = """coalesce(nullif("name", ''), "id")"""
+    symbols.label(layer, f'if("kind" IN ({named}), {name}, NULL)', distance=2.6, priority=8)
+    name_values(layer, "kind", {key: tr(kind.title) for key, kind in KINDS.items()})
+    hide_fields(layer, ["format", *SETTINGS_FIELDS])
+    layer.setDisplayExpression(name)
+    layer.setMapTipTemplate(symbols.map_tip(f"""concat({name}, ': ', "reason")"""))
+
+
+def style_profile(layer: QgsVectorLayer) -> None:
+    """Dots that appear only close up."""
+    symbols.single(layer, symbols.marker("circle", symbols.GREY, 1.0))
+    layer.setScaleBasedVisibility(True)
+    layer.setMinimumScale(2500)
+    layer.setMaximumScale(0)
+
+
+STYLES = {PIPES.key: style_pipes, STRUCTURES.key: style_structures, PROFILE.key: style_profile}
