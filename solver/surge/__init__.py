@@ -1,0 +1,1 @@
+"""Water hammer: the standard's screening, protection against it, and its simulation."""

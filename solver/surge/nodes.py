@@ -1,0 +1,114 @@
+"""The heads at all nodes at one instant, given what is attached to them.
+
+Whatever is not an elastic pipe is a *branch* between two nodes, or from a node to the datum, with
+
+    head at its start − head at its end = offset + linear·Q + square·Q·|Q|,   low ≤ Q ≤ high.
+
+One law serves every boundary, so any of them can share a node or sit on a short pipe.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.linalg.lapack import dpbsv
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ..arrays import Floats, Ints
+
+DATUM = -1  # heads have one more entry than there are nodes, and that entry is zero
+HEAD_TOLERANCE_M = 1e-4
+FLOW_TOLERANCE_M3S = 1e-7
+MAX_ITERATIONS = 60
+_LEAST_SLOPE = 1e-4  # s/m²: lets Newton's method pass through a branch with no loss
+
+
+@dataclass(eq=False)
+class Law:
+    """The terms of some branches, and their latest flows."""
+
+    flow: Floats
+    offset: Floats
+    linear: Floats
+    square: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def lossless(cls, flow: Floats) -> Law:
+        offset, linear, square = np.zeros((3, len(flow)))
+        free = np.full(len(flow), np.inf)
+        return cls(flow, offset, linear, square, -free, free)
+
+    def part(self, which: slice) -> Law:
+        """A view, through which a device sets its own terms."""
+        return Law(*(getattr(self, entry.name)[which] for entry in fields(self)))
+
+
+class NodeSolver:
+    """Newton's method on the branch flows, with the heads from a banded system."""
+
+    def __init__(self, admittance: Floats, start: Ints, end: Ints, law: Law) -> None:
+        """`admittance` is the flow that the pipes take from each node per metre of its head."""
+        self.law, self.start, self.end = law, start, end
+        self.count = count = len(admittance)
+        self.heads = np.zeros(count + 1)
+        self._free = (law.flow != 0).astype(float)  # 0 while held at one of its bounds
+        # numpy combines two short arrays faster than an array and a number.
+        self._least_slope, self._flow_tolerance, self._head_tolerance = np.outer(
+            [_LEAST_SLOPE, FLOW_TOLERANCE_M3S, HEAD_TOLERANCE_M], np.ones(len(start))
+        )
+        self._joining = np.flatnonzero(end != DATUM)
+        first, second = start[self._joining], end[self._joining]
+        pairs = coo_matrix((np.ones(len(first)), (first, second)), (count, count)).tocsr()
+        self._order = reverse_cuthill_mckee(pairs + pairs.T, True).astype(np.intp)
+        place = np.argsort(self._order)
+        self._admittance = admittance[self._order]
+        self._at_start, self._at_end = place[start], place[second]
+        apart = np.abs(place[first] - place[second])
+        self._width = int(apart.max(initial=0)) + 1
+        self._across = np.minimum(place[first], place[second]) * self._width + apart
+
+    def solve(self, supply: Floats) -> bool:
+        """Set the heads and flows; `supply` is the inflow to each node were its head zero.
+
+        Returns whether they converged.
+        """
+        law, flow, free = self.law, self.law.flow, self._free
+        supply = supply[self._order]
+        np.minimum(np.maximum(flow, law.low), law.high, out=flow)
+        for _ in range(MAX_ITERATIONS):
+            drag = law.square * np.abs(flow)
+            secant = drag + law.linear
+            slope = secant + drag + self._least_slope
+            loss = secant * flow + law.offset
+            conductance = free / slope
+            self._set_heads(supply, conductance, flow - conductance * loss)
+            change = (self.heads[self.start] - self.heads[self.end] - loss) / slope
+            wanted = flow + change
+            bounded = np.minimum(np.maximum(wanted, law.low), law.high)
+            moved = bounded - flow
+            unbalanced = np.abs(moved - free * change) > self._flow_tolerance
+            moved = np.abs(moved)
+            curved = (law.square * moved + self._least_slope) * moved > self._head_tolerance
+            flow[:] = bounded
+            free[:] = bounded == wanted
+            if not np.count_nonzero(unbalanced | curved):
+                return True
+        return False
+
+    def _set_heads(self, supply: Floats, conductance: Floats, base: Floats) -> None:
+        count, joining = self.count, self._joining
+        diagonal = self._admittance + np.bincount(self._at_start, conductance, count)
+        right = supply - np.bincount(self._at_start, base, count)
+        if not len(joining):
+            self.heads[self._order] = right / diagonal
+            return
+        between = conductance[joining]
+        right += np.bincount(self._at_end, base[joining], count)
+        band = np.bincount(self._across, -between, count * self._width).reshape(count, -1).T
+        band[0] = diagonal + np.bincount(self._at_end, between, count)
+        _, heads, failed = dpbsv(band, right, lower=1, overwrite_ab=1, overwrite_b=1)
+        self.heads[self._order] = np.nan if failed else heads

@@ -1,0 +1,154 @@
+"""Runs a transient on a network. Memory depends on the network, not on the time simulated."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import StandpipeError
+from ..language import tr
+from ..progress import SILENT, Progress
+from .devices import VAPOUR_HEAD_M, D, Device, Pocket, Step, stack
+from .grid import Grid
+from .model import Network
+from .nodes import Law, NodeSolver
+
+MAX_SAMPLES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Transient:
+    step_s: float
+    steps: int
+    points: int
+    wave_change: float  # the largest made to a wave speed, as a share
+    rigid_m: float  # length of pipe taken as rigid columns
+    unconverged_steps: int
+    highest_m: list[Floats]  # for each conduit, at its stations
+    lowest_m: list[Floats]
+    node_highest_m: Floats
+    node_lowest_m: Floats
+    time_s: Floats
+    history_m: Floats  # a column for each node watched
+    largest_cavity_m3: float
+    devices: dict[type, Device]  # stacked, in the network's order, with what each recorded
+
+    def record(self, kind: type[D]) -> D | None:
+        return cast("D | None", self.devices.get(kind))
+
+
+class _History:
+    """Heads at some nodes. A long run keeps the highest and lowest of each group of steps."""
+
+    def __init__(self, heads: Floats, steps: int) -> None:
+        self._steps = steps
+        self._group = 1 if steps <= MAX_SAMPLES else math.ceil(2 * steps / MAX_SAMPLES)
+        self.at, self.rows = [0.0], [heads]
+        self._low, self._high = np.full(len(heads), np.inf), np.full(len(heads), -np.inf)
+        self._rose = np.zeros(len(heads), bool)  # the highest came after the lowest
+
+    def add(self, number: int, heads: Floats) -> None:
+        if self._group == 1:
+            self.at.append(number)
+            self.rows.append(heads)
+            return
+        self._rose = (heads > self._high) | (self._rose & (heads >= self._low))
+        self._low, self._high = np.minimum(self._low, heads), np.maximum(self._high, heads)
+        if number % self._group == 0 or number == self._steps:
+            self.at += [(self.at[-1] + number) / 2, number]
+            self.rows.append(np.where(self._rose, self._low, self._high))
+            self.rows.append(np.where(self._rose, self._high, self._low))
+            self._low, self._high = np.full(len(heads), np.inf), np.full(len(heads), -np.inf)
+
+
+def simulate(
+    network: Network,
+    duration_s: float,
+    step_s: float,
+    watch: Sequence[int] = (),
+    progress: Progress = SILENT,
+) -> Transient:
+    """Follow a network from its steady state, keeping the history of the nodes watched."""
+    grid = Grid(network, step_s)
+    groups, solver = _boundaries(grid)
+    step = Step(step_s, solver.heads)
+    heads, watched = solver.heads, np.array(watch, np.intp)
+    for device, law in groups:
+        device.begin(law, step)
+    highest, lowest = heads.copy(), heads.copy()
+    steps = max(math.ceil(duration_s / step_s - 1e-9), 1)
+    history = _History(heads[watched], steps)
+    unconverged = 0
+    for number in range(1, steps + 1):
+        step.time_s = number * step_s
+        supply = grid.supply(heads)
+        for device, law in groups:
+            device.before(law, step, supply)
+        unconverged += not solver.solve(supply)
+        for device, law in groups:
+            device.after(law, step)
+        grid.advance(heads)
+        np.maximum(highest, heads, out=highest)
+        np.minimum(lowest, heads, out=lowest)
+        if len(watched):
+            history.add(number, heads[watched])
+        if number % 50 == 0 or number == steps:
+            progress(number / steps)
+            _require_finite(heads, step)
+    devices: dict[type, Device] = {type(device): device for device, _ in groups}
+    at_nodes = float(cast(Pocket, devices[Pocket]).most_air_m3.max())
+    return Transient(
+        step_s=step_s,
+        steps=steps,
+        points=grid.points,
+        wave_change=grid.wave_change,
+        rigid_m=grid.rigid_m,
+        unconverged_steps=unconverged,
+        highest_m=[grid.extremes(span, highest, highest=True) for span in grid.spans],
+        lowest_m=[grid.extremes(span, lowest, highest=False) for span in grid.spans],
+        node_highest_m=highest[: len(network.heads_m)],
+        node_lowest_m=lowest[: len(network.heads_m)],
+        time_s=np.array(history.at) * step_s,
+        history_m=np.array(history.rows),
+        largest_cavity_m3=max(grid.largest_cavity_m3, at_nodes),
+        devices=devices,
+    )
+
+
+def _boundaries(grid: Grid) -> tuple[list[tuple[Device, Law]], NodeSolver]:
+    """Each class of device with its part of the law; every node can hold a vapour cavity."""
+    network = grid.network
+    by_class: dict[type, list[Device]] = {}
+    for device in network.devices:
+        by_class.setdefault(type(device), []).append(device)
+    by_class[Pocket] = [
+        Pocket(node, level_m=crown + VAPOUR_HEAD_M) for node, crown in enumerate(network.crowns_m)
+    ]
+    stacks = [stack(devices) for devices in by_class.values()]
+    law = Law.lossless(np.concatenate([device.flow_m3s for device in stacks]))
+    edges = np.cumsum([0, *(len(device.node) for device in stacks)])
+    solver = NodeSolver(
+        grid.admittance,
+        np.concatenate([device.node for device in stacks]),
+        np.concatenate([device.to for device in stacks]),
+        law,
+    )
+    solver.heads[:-1] = network.heads_m
+    parts = [law.part(slice(first, last)) for first, last in zip(edges, edges[1:])]
+    return list(zip(stacks, parts)), solver
+
+
+def _require_finite(heads: Floats, step: Step) -> None:
+    if not np.isfinite(heads).all():
+        raise StandpipeError(
+            tr(
+                "The simulation broke down by {time:.1f} s. Give a time step under {step:g} s.",
+                time=step.time_s,
+                step=step.step_s,
+            )
+        )
