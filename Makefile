@@ -7,7 +7,7 @@ SOURCE = __init__.py $(wildcard api.py) algorithms deliverables gis plugin solve
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: test test-3.40 lint bench package qgis test-tools lint-tools
+.PHONY: test test-3.40 lint bench reference package qgis test-tools lint-tools
 
 test: test-tools
 	$(PYTHON) -m pytest $(ARGS)
@@ -25,6 +25,10 @@ bench: test-tools
 	@failed=0; for file in benchmarks/bench_$(or $(ONLY),*).py; do \
 		echo "== $$file"; $(PYTHON) $$file || failed=1; \
 	done; exit $$failed
+
+reference: qgis
+	$(QGIS_PYTHON) scripts/released.py
+	$(QGIS_PYTHON) scripts/reference.py
 
 # Only a value given on the command line counts: EMAIL is often set in the environment, for git.
 given = $(if $(filter command line,$(origin $1)),"$$$1","")

@@ -14,7 +14,7 @@ from checkout import ROOT, SOURCE
 
 SHIPPED = (
     *SOURCE,
-    *("LICENSE", "README.md", "resources.qrc", "docs", "models"),
+    *("LICENSE", "README.md", "resources.qrc", "catalogues", "docs", "models"),
     *("examples/README.md", "examples/hillside_farm"),
 )
 # Only these kinds go in, so that no binary, cache or editor's leftover does.

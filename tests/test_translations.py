@@ -36,7 +36,8 @@ def test_each_template_is_a_literal_with_its_values_given():
             template, given = call.args[0], {keyword.arg for keyword in call.keywords}
             if isinstance(template, ast.Constant) and ast.unparse(call.func) == "tr":
                 needed = {re.split(r"[.\[]", name)[0] for name, *_ in placeholders(template.value)}
-                is_wrong = None not in given and not needed <= given
+                # With no values at all, the caller fills the text in itself.
+                is_wrong = given and None not in given and not needed <= given
             else:
                 is_wrong = isinstance(template, (ast.JoinedStr, ast.BinOp))
             if is_wrong:
