@@ -28,6 +28,8 @@ Style = Callable[[QgsVectorLayer], None]
 
 # The layer property that says which table a styled layer holds.
 TABLE_PROPERTY = "standpipe/table"
+# The layer property that the outputs of one run share.
+RUN_PROPERTY = "standpipe/run"
 
 
 def _modules(package: str) -> Iterator[ModuleType]:
@@ -66,12 +68,13 @@ def apply_style(layer: QgsVectorLayer, table: Table | str) -> None:
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, run: str) -> None:
         super().__init__()
-        self.table = table
+        self.table, self.run = table, run
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         if isinstance(layer, QgsVectorLayer):
+            layer.setCustomProperty(RUN_PROPERTY, self.run)
             apply_style(layer, self.table)
 
 
@@ -79,11 +82,13 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 _waiting: set[_Styler] = set()
 
 
-def style_on_load(context: QgsProcessingContext, destination: str, table: Table) -> None:
+def style_on_load(
+    context: QgsProcessingContext, destination: str, table: Table, run: str = ""
+) -> None:
     """Style an algorithm's output if QGIS is going to load it. Safe in a worker thread."""
     if not destination or not context.willLoadLayerOnCompletion(destination):
         return
     _waiting.difference_update([each for each in list(_waiting) if sip.isdeleted(each)])
-    styler = _Styler(table)
+    styler = _Styler(table, run)
     _waiting.add(styler)
     context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
