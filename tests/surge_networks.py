@@ -38,7 +38,9 @@ def fed(level, flow):
 def single_line(level=100.0, length=1000.0, bore=0.3, wave=500.0, flow=0.07, hw_c=None, **outlet):
     """A reservoir (node 0), a pipe and an outlet (node 1)."""
     network = fed(level, flow)
-    network.devices.append(Outlet(extend(network, 0, length, bore, wave, flow, hw_c), flow, **outlet))
+    network.devices.append(
+        Outlet(extend(network, 0, length, bore, wave, flow, hw_c), flow, **outlet)
+    )
     return network
 
 

@@ -94,9 +94,11 @@ class NodeSolver:
             moved = np.abs(moved)
             curved = (law.square * moved + self._least_slope) * moved > self._head_tolerance
             flow[:] = bounded
-            free[:] = bounded == wanted
             if not np.count_nonzero(unbalanced | curved):
+                free[:] = bounded == wanted
                 return True
+            # A branch leaving one bound is freed, or it could swing between its two for ever.
+            free[:] = (bounded == wanted) | (unbalanced & (free == 0))
         return False
 
     def _set_heads(self, supply: Floats, conductance: Floats, base: Floats) -> None:
