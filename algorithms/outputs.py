@@ -21,6 +21,7 @@ from qgis.core import (
 from ..gis.qgis_sinks import make_features, qgis_fields, wkb_type
 from ..solver.errors import InputError
 from ..solver.language import tr
+from ..ui.styles import style_on_load
 
 if TYPE_CHECKING:
     from .base import Algorithm
@@ -78,10 +79,7 @@ def _write(run: Run, key: str, features: list[Any]) -> str:
             )
         )
     del sink  # closes the file, which the next output may share
-    if run.context.willLoadLayerOnCompletion(destination):
-        from ..ui.styles import attach_style
-
-        attach_style(run.context, destination, table)
+    style_on_load(run.context, destination, table, run.id)
     return str(destination)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from uuid import uuid4
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -50,6 +51,7 @@ class Run:
         self.progress = Progress(
             lambda share: feedback.setProgress(100 * share), feedback.isCanceled
         )
+        self.id = uuid4().hex  # tells the layers of one run from those of another
         self.findings: list[Finding] = []
         self.plane: Plane | None = None
         self._grounds: list[Ground] = []
