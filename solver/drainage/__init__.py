@@ -1,0 +1,1 @@
+"""Gravity drains and canal crossings."""
