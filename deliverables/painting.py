@@ -60,12 +60,12 @@ def _qt_pen(pen: Pen | None, pixels_per_mm: float) -> QPen:
     return result
 
 
-def to_image(drawing: Drawing, dpi: float = 150) -> QImage:
+def to_image(drawing: Drawing, dpi: float = 150, background: str = "white") -> QImage:
     scale = dpi / MM_PER_INCH
     image = QImage(
-        round(drawing.width * scale), round(drawing.height * scale), QImage.Format.Format_RGB32
+        round(drawing.width * scale), round(drawing.height * scale), QImage.Format.Format_ARGB32
     )
-    image.fill(QColor("white"))
+    image.fill(QColor(background))
     painter = QPainter(image)
     try:
         paint(painter, drawing, scale)
@@ -74,10 +74,10 @@ def to_image(drawing: Drawing, dpi: float = 150) -> QImage:
     return image
 
 
-def png_bytes(drawing: Drawing, dpi: float = 150) -> bytes:
+def png_bytes(drawing: Drawing, dpi: float = 150, background: str = "white") -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    to_image(drawing, dpi).save(buffer, "PNG")
+    to_image(drawing, dpi, background).save(buffer, "PNG")
     return bytes(buffer.data())
 
 

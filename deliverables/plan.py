@@ -26,6 +26,7 @@ CONTOUR_PEN = Pen("#d9bf9f", 0.1)
 INDEX_CONTOUR_PEN = Pen("#c49f73", 0.2)
 ROUTE_PEN = Pen("#10375c", 0.7)
 OTHER_ROUTE_PEN = Pen("#7d8b99", 0.35)
+ALL_CONTOURS_SCALE = 12500  # a smaller map shows every fifth
 # What a print layout shows from the project's own layers, and so must not be given twice.
 LIVE_LAYERS = ("contours", "other_lines")
 _GRID_PEN = Pen("#a9c4dc", 0.1)
@@ -156,8 +157,9 @@ class Map:
         self._contours: list[tuple[Contour, Floats]] = []
         self._grid: list[tuple[str, Floats]] = []
 
-    def backdrop(self, every_contour: bool = True) -> None:
+    def backdrop(self) -> None:
         drawing, window = self.drawing, self.window
+        every_contour = window.scale <= ALL_CONTOURS_SCALE
         with drawing.on_layer("contours"):
             for contour in self.site.contours_in(window):
                 for part in window.clipped(contour.xy) if every_contour or contour.index else ():
@@ -201,7 +203,9 @@ class Map:
         seen, inner = {}, self.window.box.grown(-2)
         for section in self.site.lines_in(self.window):
             places = [mark.chainage_m for mark in section.marks]
-            xy = np.column_stack([np.interp(places, section.chainage_m, c) for c in section.route.T])
+            xy = np.column_stack(
+                [np.interp(places, section.chainage_m, c) for c in section.route.T]
+            )
             for mark, (x, y) in zip(section.marks, self.window.to_paper(xy)):
                 if inner.holds(Box(x, y, x, y)):
                     key = mark.id or (mark.name, round(x), round(y))

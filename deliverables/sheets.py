@@ -115,7 +115,12 @@ def _profile_sheet(site: Site, line: int, stretch: Stretch, options: SheetOption
     sheet = _new_sheet(options, title, scale)
     drawing = sheet.drawing
 
-    strip = Box(body.left, body.top, body.right, body.top + (0.215 if body.height < 300 else 0.3) * body.height)
+    strip = Box(
+        body.left,
+        body.top,
+        body.right,
+        body.top + (0.215 if body.height < 300 else 0.3) * body.height,
+    )
     shown = [section]
     for window, part in strip_windows(section, stretch, strip, options.plan_scale):
         draw_strip(drawing, site, line, window, part)
@@ -193,7 +198,9 @@ def _key_sheets(
             body, width = options.body, panel.width
             lefts = [body.left + width * i for i in range(int(body.width // width))]
             boxes = [Box(x, body.top, x + width, body.bottom).grown(-4 * k) for x in lefts]
-            frames.extend((sheets[-1].drawing, box) for box in boxes[:: 1 if right_to_left() else -1])
+            frames.extend(
+                (sheets[-1].drawing, box) for box in boxes[:: 1 if right_to_left() else -1]
+            )
         return frames.pop()
 
     setter = Typesetter(next_frame, 2.7 * k)
@@ -213,7 +220,7 @@ def _key_sheets(
 
 def _draw_key_map(plan: Map, stretches: Sequence[tuple[int, Stretch]]) -> None:
     drawing, window, sections = plan.drawing, plan.window, plan.site.sections
-    plan.backdrop(every_contour=window.scale <= 12500)
+    plan.backdrop()
     for section in sections:
         plan.route(section.route, Pen(ROUTE_PEN.color, 0.5))
     for line, (start, _) in stretches:
@@ -224,7 +231,9 @@ def _draw_key_map(plan: Map, stretches: Sequence[tuple[int, Stretch]]) -> None:
     marks = [entry for entry in plan.marks() if entry[0].kind.form != FITTING]
     plan.markers(marks, 0.8 if window.scale <= 15000 else 0.5)
     plan.north_arrow()
-    corner = Box(window.box.left + 2, window.box.bottom - 9, window.box.left + 62, window.box.bottom - 2)
+    corner = Box(
+        window.box.left + 2, window.box.bottom - 9, window.box.left + 62, window.box.bottom - 2
+    )
     drawing.rectangle(corner, THIN, WHITE)
     scale_bar(drawing, corner.left + 4, corner.bottom - 2.8, window.scale, 48)
     plan.placer.take(corner)

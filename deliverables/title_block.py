@@ -66,7 +66,9 @@ def draw_title_block(
     drawing: Drawing, options: SheetOptions, title: str, scale: str, number: int, count: int
 ) -> None:
     border, top, k = options.border, options.body.bottom, options.enlargement
-    cells = {key: (tr(name), options.title_block.get(key, "")) for key, name in TITLE_FIELDS.items()}
+    cells = {
+        key: (tr(name), options.title_block.get(key, "")) for key, name in TITLE_FIELDS.items()
+    }
     cells["title"] = (tr("Drawing title"), title)
     cells["scale"] = (tr("Scale at {paper}", paper=options.paper), scale)
     cells["sheet"] = (tr("Sheet"), tr("{number} of {count}", number=number, count=count))

@@ -1,0 +1,117 @@
+"""Writes the whole set of deliverables for any kind of network."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..gis.fields.table import FORMAT_VERSION
+from ..gis.ground import Ground
+from ..gis.qgis_plane import Plane
+from ..solver.language import current_language, tr
+from ..solver.progress import SILENT, Progress
+from .cad import write_dxf
+from .contents import Contents
+from .contours import make_contours
+from .document import Block, Column, Schedule
+from .geography import Geography
+from .kmz import write_kmz
+from .layouts import write_geopdf
+from .painting import write_pdf
+from .plan import Site
+from .project import Style, add_layers, add_sheets, new_project, save_project
+from .publishing import publishing
+from .setting_out import setting_out
+from .sheets import make_sheets
+from .title_block import TITLE_FIELDS, SheetOptions
+from .typeset import pages
+from .workbook import write_workbook
+
+SHEETS, REPORT, QUANTITIES = "sheets.pdf", "report.pdf", "quantities.xlsx"
+DXF, GEOPACKAGE, PROJECT = "design.dxf", "design.gpkg", "design.qgz"
+KMZ, GEOPDF = "design.kmz", "map.pdf"
+ALWAYS = (SHEETS, REPORT, QUANTITIES, DXF, GEOPACKAGE, PROJECT)
+
+
+@dataclass(frozen=True)
+class Request:
+    folder: Path
+    style: Style
+    options: SheetOptions
+    extras: Sequence[str] = ()  # KMZ, GEOPDF
+    inputs: Sequence[tuple[str, str]] = ()  # what the report says the set was made from
+
+
+def write_set(
+    contents: Contents,
+    plane: Plane,
+    ground: Ground | None,
+    request: Request,
+    progress: Progress = SILENT,
+) -> int:
+    """Write every file in the current language, and return the number of sheets."""
+    options = request.options
+    title = options.title_block.get("PROJECT") or contents.subject
+    geography = Geography(plane, contents.sections[0].route[0])
+    with publishing(request.folder, [*ALWAYS, *request.extras]) as draft:
+        contours, interval_m = (
+            make_contours(ground, contents.sections, progress.part(0, 0.05)) if ground else ([], 0)
+        )
+        site = Site(contents.sections, contours, geography)
+        notes = [*contents.notes, *_general_notes(geography, interval_m if contours else 0)]
+        sheets = make_sheets(contents, site, options, notes, progress.part(0.05, 0.25))
+        drawings = [sheet.drawing for sheet in sheets]
+        write_pdf(drawings, draft / SHEETS, title, progress.part(0.25, 0.4))
+
+        blocks = [_front_matter(request, geography), *contents.report]
+        heading = tr("{subject}: design report", subject=contents.subject)
+        report = pages(heading, blocks, title, progress.part(0.4, 0.45))
+        write_pdf(report, draft / REPORT, title, progress.part(0.45, 0.55))
+        tables = [*contents.workbook, setting_out(contents.sections, geography)]
+        write_workbook(tables, draft / QUANTITIES)
+        write_dxf(draft / DXF, contents, contours, geography, options, progress.part(0.55, 0.7))
+        if KMZ in request.extras:
+            write_kmz(draft / KMZ, title, contents.sections, geography)
+
+        parameters = {
+            "format": FORMAT_VERSION,
+            **contents.parameters,
+            "LANGUAGE": current_language(),
+            **options.title_block,
+        }
+        with new_project() as project:
+            package, style = draft / GEOPACKAGE, request.style
+            layers = add_layers(project, package, contents, contours, parameters, geography, style)
+            add_sheets(project, package, sheets, geography, style, progress.part(0.75, 0.95))
+            save_project(project, draft / PROJECT, title)
+            if GEOPDF in request.extras:
+                write_geopdf(draft / GEOPDF, project, sheets[0], layers, geography)
+        progress(1.0)
+    return len(sheets)
+
+
+def _general_notes(geography: Geography, interval_m: float) -> list[str]:
+    notes = [
+        tr("Grid: {grid}. The arrows point to grid north.", grid=geography.grid_name),
+        tr(
+            "Levels and chainages are in metres, and diameters in millimetres. Ground levels are "
+            "those of the design's terrain model: check them by survey before digging."
+        ),
+        tr(
+            "In the long sections, two figures at one chainage are the values before and after "
+            "it, a negative slope falls with the chainage, and structures are to scale in height "
+            "only. Lines in a grey strip at the top are at a reduced vertical scale."
+        ),
+        tr("IP is a bend in plan, with its angle. The workbook gives its coordinates."),
+    ]
+    if interval_m:
+        notes.append(tr("Contours are {interval:g} m apart.", interval=interval_m))
+    return notes
+
+
+def _front_matter(request: Request, geography: Geography) -> Block:
+    filled = request.options.title_block
+    rows = [(tr(name), filled[key]) for key, name in TITLE_FIELDS.items() if filled.get(key)]
+    rows += [*request.inputs, (tr("Coordinate system"), geography.own_name)]
+    return Schedule("", [Column(tr("Item")), Column(tr("Value"))], rows)
