@@ -126,7 +126,7 @@ def write_dxf(
         for detail in contents.details:
             cad.text("detail", corner, Text(0, 0, detail.title, 4, bold=True))
             cad.drawing(detail.drawing, corner - (0, 6 * cad.per_mm), "detail")
-            corner = corner + ((detail.drawing.width + 20) * cad.per_mm, 0)
+            corner[0] += (detail.drawing.width + 20) * cad.per_mm
     finally:
         cad.close()
     _set_units_and_view(path, geography.cad_unit_m, *view)

@@ -149,7 +149,7 @@ def strip_windows(
 
 
 class Map:
-    """Draws in one window. Labels take their room in the order asked, so the weightiest go first."""
+    """Draws in one window. Labels take their room in the order asked: the weightiest first."""
 
     def __init__(self, drawing: Drawing, site: Site, window: Window) -> None:
         self.drawing, self.site, self.window = drawing, site, window

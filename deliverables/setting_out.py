@@ -13,7 +13,7 @@ from .document import Column, Schedule
 from .geography import Geography
 from .section import LongSection, chainage_text, corner_indices, either_side
 
-_OFF_LINE_M = 0.02  # a vertex nearer than this to the straight is no bend
+OFF_LINE_M = 0.02  # a vertex nearer than this to the straight is no bend
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Bend:
 
 def bends(section: LongSection) -> list[Bend]:
     """The intersection points of a line's straights in plan."""
-    corners = corner_indices(section.route, _OFF_LINE_M)
+    corners = corner_indices(section.route, OFF_LINE_M)
     east, north = np.diff(section.route[corners], axis=0).T
     turns = (np.degrees(np.diff(np.arctan2(east, north))) + 180) % 360 - 180
     return [

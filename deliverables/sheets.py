@@ -227,7 +227,7 @@ def _draw_key_map(plan: Map, stretches: Sequence[tuple[int, Stretch]]) -> None:
         if start > sections[line].start_m:
             before, after = (window.to_paper(sections[line].xy_at(start + d)) for d in (-1, 1))
             x, y = 2.5 * (after - before) / max(np.hypot(*(after - before)), 1e-9)
-            drawing.line([before + (-y, x), before + (y, -x)], Pen(BLACK, 0.5))
+            drawing.line(before + np.array([(-y, x), (y, -x)]), Pen(BLACK, 0.5))
     marks = [entry for entry in plan.marks() if entry[0].kind.form != FITTING]
     plan.markers(marks, 0.8 if window.scale <= 15000 else 0.5)
     plan.north_arrow()
