@@ -24,6 +24,7 @@ from .shapes import Part
 SNAPPED, SPLIT, JOINED, REPEATED, TOO_SHORT = "snapped", "split", "joined", "repeated", "too_short"
 _ON_TOP_M = 0.1  # lines this close for `_PROBE_M` run along each other
 _PROBE_M = 2.0
+_COPY_M = 1.0  # lines further apart are two pipes, whatever the tolerance
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def node_lines(
         if not pieces:
             changes.append(Change(TOO_SHORT, line.feature, _pair(line.xy[0]), whole[-1][0]))
         edges += pieces
-    edges = dissolve(_without_repeats(edges, snap_m, changes))
+    edges = dissolve(_without_repeats(edges, min(snap_m, _COPY_M), changes))
     edges = dissolve(_without_stubs(edges, snap_m, changes))
     return Network(node_xy, tuple(edges)), changes
 
@@ -197,7 +198,18 @@ def _lines_met(
     own |= (group == group_of_end[2 * hits.line + 1]) & (left_m <= 3 * snap_m)
     hits = hits.take(~own & (np.minimum(hits.along_m, left_m) > EXACT_M))
     hits.point[:] = node_of_end[hits.point]
-    return hits.nearest(each_line=True)
+    # Ends that already meet are not pulled aside to a line of their own network that passes by.
+    networks = UnionFind()
+    for first, last in node_of_end.reshape(-1, 2).tolist():
+        networks.union(first, last)
+    network = np.array([networks[node] for node in node_of_end.tolist()])
+    alone = np.bincount(node_of_end)[hits.point] == 1
+    apart = network[hits.point] != network[2 * hits.line]
+    hits = hits.take(alone | apart | (hits.gap_m <= _ON_TOP_M)).nearest(each_line=True)
+    # Beyond the nearest line, only its copies count.
+    nearest = hits.nearest()
+    nearest_xy = nearest.xy[np.searchsorted(nearest.point, hits.point)]
+    return hits.take(np.hypot(*(hits.xy - nearest_xy).T) <= min(snap_m, _COPY_M))
 
 
 def _move_onto_lines(
@@ -230,12 +242,12 @@ def _has_length(edge: Edge, snap_m: float) -> bool:
     return bool(chainages(edge.xy)[-1] > (4 * snap_m if edge.start == edge.end else 0))
 
 
-def _without_repeats(edges: list[Edge], snap_m: float, changes: list[Change]) -> list[Edge]:
+def _without_repeats(edges: list[Edge], near_m: float, changes: list[Change]) -> list[Edge]:
     between: dict[frozenset[int], list[Edge]] = defaultdict(list)
     kept = []
     for edge in edges:
         rivals = between[frozenset((edge.start, edge.end))]
-        twin = next((rival for rival in rivals if _apart_m(edge, rival) <= snap_m), None)
+        twin = next((rival for rival in rivals if _apart_m(edge, rival) <= near_m), None)
         if twin is None:
             rivals.append(edge)
             kept.append(edge)
