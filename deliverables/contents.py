@@ -36,3 +36,4 @@ class Contents:
     layers: Sequence[tuple[Table, Any]]  # each with its GeoDataFrame, the uppermost first
     parameters: Mapping[str, Any] = field(default_factory=dict)  # stored in the GeoPackage
     notes: Sequence[str] = ()  # on the key map
+    errors: int = 0  # error findings; with any, every sheet says that it is not for building

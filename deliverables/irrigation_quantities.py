@@ -143,7 +143,10 @@ def _fittings(design: Design) -> Iterator[Item]:
         for branch, _ in ends[2:]:
             counts[tr("Tee {size} × {other}", size=size, other=_mm(branch.size.dn_m))] += 1
     for row in design.structures:
-        if row.kind in (kinds.OUTLET, *kinds.AIR_KINDS, kinds.BLOW_OFF) and row.at_id not in chambers:
+        if (
+            row.kind in (kinds.OUTLET, *kinds.AIR_KINDS, kinds.BLOW_OFF)
+            and row.at_id not in chambers
+        ):
             size = _mm(max(pipe.size.dn_m for pipe, _ in meeting[row.at_id]))
             counts[tr("Tee {size} × {other}", size=size, other=_mm(row.dn_m or row.valve_m))] += 1
     return _counted(tr("Fittings"), counts)

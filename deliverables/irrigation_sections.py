@@ -11,7 +11,7 @@ import numpy as np
 from ..solver.arrays import Floats
 from ..solver.hydraulics.friction import velocity_mps
 from ..solver.irrigation import design as kinds
-from ..solver.irrigation.criteria import System
+from ..solver.irrigation.criteria import Criteria, System
 from ..solver.irrigation.design import Design, Pipe, Structure
 from ..solver.language import tr
 from ..solver.language import translatable as _
@@ -43,6 +43,12 @@ KINDS = {
 
 def size_text(pipe: Pipe) -> str:
     return f"Ø{pipe.size.dn_m * 1000:g} {pipe.size.material}"
+
+
+def allowed_head_m(pipe: Pipe, criteria: Criteria) -> float:
+    if criteria.system == System.CLOSED:
+        return pipe.size.max_head_m
+    return min(pipe.size.max_head_m, criteria.max_head_m)
 
 
 def pipes_by_line(design: Design) -> dict[str, list[Pipe]]:
@@ -118,7 +124,7 @@ class _Builder:
         at = np.maximum.accumulate(joined(chainages))
         invert = joined([pipe.invert_m for pipe in pipes])
         grade = joined([pipe.hgl_m if len(pipe.hgl_m) else np.nan for pipe in pipes])
-        limit = invert + joined([self._allowed_head_m(pipe) for pipe in pipes])
+        limit = invert + joined([allowed_head_m(pipe, self.criteria) for pipe in pipes])
         rest = joined([pipe.static_m for pipe in pipes])
         levels = [
             Level("pressure_limit", tr("Pressure limit"), at, limit, pens.LIMIT_PEN, False),
@@ -156,11 +162,6 @@ class _Builder:
             ValueBand(tr("Grade line (m)"), at, grade),
         )
         return replace(section, bands=bands)
-
-    def _allowed_head_m(self, pipe: Pipe) -> float:
-        if self.criteria.system == System.CLOSED:
-            return pipe.size.max_head_m
-        return min(pipe.size.max_head_m, self.criteria.max_head_m)
 
     def _surge(self, pipe: Pipe, column: int) -> Floats | float:
         if pipe.id not in self.envelope:

@@ -67,6 +67,14 @@ def make_sheets(
     sheets = [key_map, *sheets, *index]
     for number, sheet in enumerate(sheets, 1):
         draw_title_block(sheet.drawing, options, sheet.title, sheet.scale, number, len(sheets))
+        if contents.errors:
+            text = tr(
+                "NOT FOR CONSTRUCTION: the design fails its criteria. Errors in the report: {count}",
+                count=contents.errors,
+            )
+            border = options.border
+            y = border.top / 2 + 0.8
+            sheet.drawing.text(border.centre[0], y, text, 3.2, CENTRE, color="#c62828", bold=True)
     return sheets
 
 
