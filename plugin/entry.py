@@ -24,10 +24,14 @@ class StandpipePlugin:
             return
         self.provider = StandpipeProvider()
         QgsApplication.processingRegistry().addProvider(self.provider)
+        # Modules that need the packages are imported only once these are known to be there.
+        if not self.provider.warningMessage():
+            from ..ui.expression_functions import register_functions
+
+            register_functions()
 
     def initGui(self) -> None:
         self.initProcessing()
-        # Imported late: the first needs the packages, and qgis_process needs neither.
         if warning := self.provider.warningMessage():
             from .notice import MissingPackagesNotice
 
@@ -42,5 +46,9 @@ class StandpipePlugin:
         if self.desktop is not None:
             self.desktop.unload()
         if self.provider is not None:
+            if not self.provider.warningMessage():
+                from ..ui.expression_functions import unregister_functions
+
+                unregister_functions()
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.desktop = self.provider = None
