@@ -85,9 +85,7 @@ def write_png(drawing: Drawing, path: Path | str, dpi: float = 150) -> None:
     Path(path).write_bytes(png_bytes(drawing, dpi))
 
 
-def write_pdf(
-    pages: Sequence[Drawing], path: Path | str, title: str = "", progress: Progress = SILENT
-) -> None:
+def pdf_bytes(pages: Sequence[Drawing], title: str = "", progress: Progress = SILENT) -> bytes:
     """One page for each drawing, at true size, with text that can be searched."""
     buffer = QBuffer()  # Qt says nothing when a file cannot be written, and Python does
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -111,4 +109,10 @@ def write_pdf(
     finally:
         if painter.isActive():
             painter.end()
-    Path(path).write_bytes(bytes(buffer.data()))
+    return bytes(buffer.data())
+
+
+def write_pdf(
+    pages: Sequence[Drawing], path: Path | str, title: str = "", progress: Progress = SILENT
+) -> None:
+    Path(path).write_bytes(pdf_bytes(pages, title, progress))

@@ -69,7 +69,7 @@ def make_sheets(
         draw_title_block(sheet.drawing, options, sheet.title, sheet.scale, number, len(sheets))
         if contents.errors:
             text = tr(
-                "NOT FOR CONSTRUCTION: the design fails its criteria. Errors in the report: {count}",
+                "NOT FOR CONSTRUCTION: the design fails its criteria. Errors reported: {count}",
                 count=contents.errors,
             )
             border = options.border
