@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import geopandas as gpd
 import numpy as np
 from osgeo import gdal, ogr
 from shapely.geometry import LineString
@@ -59,6 +61,12 @@ def make_contours(
                 heavy = round(level / interval_m) % 5 == 0
                 contours.append(Contour(level, np.array(line.coords), heavy))
     return contours, interval_m
+
+
+def contour_frame(contours: Sequence[Contour]) -> Any:
+    """Rows for the `CONTOURS` table."""
+    rows = [{"level_m": each.level_m, "major": each.index} for each in contours]
+    return gpd.GeoDataFrame(rows, geometry=[LineString(each.xy) for each in contours])
 
 
 def _trace(heights: Floats, interval_m: float) -> list[tuple[float, Floats]]:

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from osgeo import ogr
 from qgis.core import QgsCoordinateTransformContext, QgsVectorFileWriter, QgsVectorLayer
+from qgis.PyQt.QtXml import QDomDocument
 
 from ..gis.fields.table import Table
 from ..gis.qgis_sinks import qgis_fields, wkb_type
 from ..solver.language import tr
+
+_STYLE_TEXTS = (
+    *("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName"),
+    *("styleQML", "styleSLD", "description", "owner", "ui"),
+)
 
 
 def layer_name(table: Table) -> str:
@@ -41,6 +49,34 @@ def open_table(path: Path, table: Table) -> QgsVectorLayer:
     return layer
 
 
-def store_style(layer: QgsVectorLayer) -> None:
-    """As the default, so that the layer looks the same when it is added to any project."""
-    layer.saveStyleToDatabase("standpipe", "", True, "")
+def style_text(layer: QgsVectorLayer) -> str:
+    document = QDomDocument("qgis")
+    layer.exportNamedStyle(document)
+    return str(document.toString())
+
+
+def store_styles(path: Path, styles: Mapping[Table, str]) -> None:
+    """As defaults, in the table where QGIS looks. No layer may have the file open.
+
+    QGIS's own call changes the file's journal under its other layers, which then fail to read.
+    """
+    package = ogr.Open(str(path), 1)
+    if package is None:
+        raise OSError(path.name)
+    try:
+        stored = package.CreateLayer("layer_styles", geom_type=ogr.wkbNone, options=["FID=id"])
+        for name in _STYLE_TEXTS:
+            stored.CreateField(ogr.FieldDefn(name, ogr.OFTString))
+        default = ogr.FieldDefn("useAsDefault", ogr.OFTInteger)
+        default.SetSubType(ogr.OFSTBoolean)
+        stored.CreateField(default)
+        stored.CreateField(ogr.FieldDefn("update_time", ogr.OFTDateTime))
+        for table, style in styles.items():
+            row = ogr.Feature(stored.GetLayerDefn())
+            values = ("", "", layer_name(table), "geom", "Standpipe", style, "", "", "", "", 1)
+            for index, value in enumerate(values):
+                row.SetField(index, value)
+            if stored.CreateFeature(row):
+                raise OSError(path.name)
+    finally:
+        del package  # closes the file

@@ -60,6 +60,7 @@ _TYPE: _Entry = (_("Type"), None, subtype_text)
 _TOP: _Entry = (_("Top level (m)"), 2, _times("top_m"))
 _BORE: _Entry = (_("Bore D (mm)"), 0, _times("dn_m", 1000))
 _VALVE: _Entry = (_("Valve bore d (mm)"), 0, _times("valve_m", 1000))
+_VALVES: _Entry = (_("Valves"), 0, _times("valves"))
 _FLOW: _Entry = (_("Flow (L/s)"), 1, _times("flow_m3s", 1000))
 _HEIGHT: _Entry = (_("Height H (m)"), 2, lambda row: _less(row.top_m, row.invert_m))
 _ABOVE: _Entry = (_("Above ground h (m)"), 2, lambda row: _less(row.top_m, row.ground_m))
@@ -79,7 +80,7 @@ _WEIR: tuple[_Entry, ...] = (
 _FLOAT: tuple[_Entry, ...] = (
     (_("Water level (m)"), 2, _times("hgl_out_m")),
     (_("Shut-off level (m)"), 2, _times("static_m")),
-    (_("Valves"), 0, _times("valves")),
+    _VALVES,
     _VALVE,
     _TYPE,
     (_("Opening at design flow (%)"), 0, _times("opening", 100)),
@@ -126,7 +127,7 @@ def trenches(design: Design) -> list[Trench]:
             size_text(pipe),
             pipe.chainage_m,
             pipe.ground_m - pipe.invert_m,
-            pipe.size.inner_m,
+            pipe.size.dn_m,
             pipe.size.height_m,
         )
         for pipe in design.pipes
@@ -152,7 +153,7 @@ def details(design: Design) -> list[Detail]:
         (
             [kinds.OUTLET],
             figures.outlet,
-            (*_PLACE, _TOP, _BORE, _HEIGHT, _VALVE, _TYPE, _FLOW, *_OUTLET),
+            (*_PLACE, _TOP, _BORE, _HEIGHT, _VALVES, _VALVE, _TYPE, _FLOW, *_OUTLET),
         ),
         (kinds.AIR_KINDS, figures.vents, (*_PLACE, _KIND, _TOP, _BORE, _HEIGHT, _ABOVE, *_AIR)),
         ([kinds.BLOW_OFF], figures.blow_off, (*_PLACE, depth, _BORE)),

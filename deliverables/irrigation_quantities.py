@@ -163,7 +163,7 @@ def _valves(design: Design) -> Iterator[Item]:
             name = tr("Float valve {size} ({type})", size=size, type=subtype_text(row))
             counts[name] += row.valves or 1
         elif row.kind == kinds.OUTLET:
-            counts[f"{subtype_text(row) or tr('Outlet valve')} {size}"] += 1
+            counts[f"{subtype_text(row) or tr('Outlet valve')} {size}"] += row.valves or 1
         elif row.kind == kinds.BLOW_OFF:
             small = (row.valve_m or row.dn_m or 0) <= _LARGEST_GATE_VALVE_M
             counts[f"{tr('Gate valve') if small else tr('Butterfly valve')} {size}"] += 1

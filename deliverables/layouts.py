@@ -59,7 +59,7 @@ def _plan(layout: QgsPrintLayout, window: Window, geography: Geography) -> QgsLa
         side * window.scale / 2000 / unit_m for side in (window.box.width, window.box.height)
     )
     item.setCrs(geography.grid)
-    item.zoomToExtent(QgsRectangle(x - across, y - up, x + across, y + up))
+    item.setExtent(QgsRectangle(x - across, y - up, x + across, y + up))
     item.setMapRotation(window.turn_deg)
     return item
 
@@ -102,7 +102,7 @@ def sheet_layout(
     lines.setLayers(list(layers))
     lines.setKeepLayerSet(True)
     lines.setBackgroundEnabled(False)
-    lines.zoomToExtent(sheet_extent(index, drawing))
+    lines.setExtent(sheet_extent(index, drawing))
     lines.setLocked(True)
     for text in drawing.texts:
         if text.variable:
@@ -111,14 +111,14 @@ def sheet_layout(
 
 
 def write_geopdf(
-    path: Path, project: Any, key_map: Sheet, layers: Sequence[Any], geography: Geography
+    path: Path, project: Any, key_map: Sheet, geography: Geography, title: str
 ) -> None:
     """The key map's view of the styled layers, with their coordinates and attributes."""
     window, paper = key_map.windows[0], key_map.drawing
     layout = _page(project, key_map.title, paper.width, paper.height)
     try:
         plan = _plan(layout, window, geography)
-        plan.setLayers(list(layers))
+        plan.setLayers(project.layerTreeRoot().layerOrder())
         plan.setFrameEnabled(True)
         layout.setReferenceMap(plan)
         left = window.box.right + 5 if window.box.left < paper.width / 4 else 14
@@ -131,10 +131,9 @@ def write_geopdf(
         bar.setLinkedMap(plan)
         bar.applyDefaultSettings()
         bar.applyDefaultSize()
-        _label(
-            layout,
-            Text(paper.width - 10, foot + 6, "", 5, RIGHT, variable=variable_name("PROJECT")),
-        )
+        project.setCustomVariables({variable_name("PROJECT"): title})
+        name = Text(paper.width - 10, foot + 6, title, 5, RIGHT, variable=variable_name("PROJECT"))
+        _label(layout, name)
         settings = QgsLayoutExporter.PdfExportSettings()
         settings.writeGeoPdf = True
         if QgsLayoutExporter(layout).exportToPdf(str(path), settings):

@@ -1,13 +1,11 @@
-"""The GeoPackage of a set, and the QGIS project that shows it and holds its print layouts."""
+"""The QGIS project that shows a set's GeoPackage and holds its print layouts."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from qgis.core import (
     QgsMapThemeCollection,
     QgsProject,
@@ -16,83 +14,93 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
 )
 from qgis.PyQt import sip
-from shapely.geometry import LineString
 
-from ..gis.fields.deliverables import CONTOURS, PARAMETERS, SHEET_LINES, SHEET_TEXTS
+from ..gis.fields.deliverables import CONTOURS, SHEET_LINES, SHEET_TEXTS
 from ..gis.fields.table import Table
-from ..gis.qgis_sinks import make_features
 from ..solver.language import tr
 from ..solver.progress import Progress
-from .contents import Contents
-from .contours import Contour
 from .geography import Geography
-from .geopackage import open_table, store_style, write_table
+from .geopackage import open_table, style_text
 from .layouts import sheet_layout
 from .lettering import directed
 from .plan import ALL_CONTOURS_SCALE, CONTOUR_PEN, INDEX_CONTOUR_PEN, OTHER_ROUTE_PEN
-from .sheet_layers import line_symbol, sheet_features, style_lines, style_texts
+from .sheet_layers import Look, line_symbol, style_lines, style_texts
 from .sheets import Sheet
 
 Style = Callable[[Any, Table], None]  # gives a layer the aliases and symbols of a table
 _PLAN_STYLE = "sheets"
 
 
-@contextmanager
-def new_project() -> Iterator[QgsProject]:
-    """A project apart from the user's. Its files are let go at the end, as Windows needs."""
-    project = QgsProject()
-    try:
-        yield project
-    finally:
-        project.layoutManager().clear()
-        project.removeAllMapLayers()
-        sip.delete(project)
+class SetProject:
+    """A project apart from the user's. Close it to let go of its files, as Windows needs."""
 
+    def __init__(self, package: Path, geography: Geography, style: Style) -> None:
+        self._package, self._geography, self._style = package, geography, style
+        self._theme = tr("Plans on the sheets")
+        self.project = QgsProject()
+        self.project.setCrs(geography.own)
+        self.layers: dict[Table, Any] = {}
 
-def add_layers(
-    project: QgsProject,
-    path: Path,
-    contents: Contents,
-    contours: Sequence[Contour],
-    parameters: Mapping[str, Any],
-    geography: Geography,
-    style: Style,
-) -> list[Any]:
-    """Write the design to the GeoPackage, and put its layers in the project, uppermost first."""
-    tables = list(contents.layers)
-    if contours:
-        rows = [{"level_m": each.level_m, "major": each.index} for each in contours]
-        lines = pd.Series([None] * len(rows), dtype=object)
-        for row, contour in enumerate(contours):
-            lines.iat[row] = LineString(contour.xy)
-        tables.append((CONTOURS, pd.DataFrame(rows).assign(geometry=lines)))
-    stored = pd.DataFrame({"name": list(parameters), "value": map(str, parameters.values())})
-    for table, frame in [*tables, (PARAMETERS, stored)]:
-        write_table(path, table, make_features(table, frame, geography.plane), geography.own)
+    def close(self) -> None:
+        self.layers.clear()
+        self.project.layoutManager().clear()
+        self.project.removeAllMapLayers()
+        sip.delete(self.project)
 
-    layers, in_plans = [], QgsMapThemeCollection.MapThemeRecord()
-    for table, _ in tables:
-        layer = project.addMapLayer(open_table(path, table), False)
-        project.layerTreeRoot().addLayer(layer).setExpanded(table is not CONTOURS)
-        layers.append(layer)
-        record = QgsMapThemeCollection.MapThemeLayerRecord(layer)
-        if table is not CONTOURS and "Line" in (table.geometry or ""):
-            layer.setRenderer(QgsSingleSymbolRenderer(line_symbol(OTHER_ROUTE_PEN)))
-            layer.styleManager().addStyleFromLayer(_PLAN_STYLE)
-            record.usingCurrentStyle, record.currentStyle = True, _PLAN_STYLE
-        if "Line" in (table.geometry or ""):
-            in_plans.addLayerRecord(record)
-        style(layer, table)
-        if table is CONTOURS:
-            _style_contours(layer)
-        store_style(layer)
-    project.mapThemeCollection().insert(tr("Plans on the sheets"), in_plans)
+    def _add(self, table: Table, group: Any, expanded: bool) -> Any:
+        self.layers[table] = self.project.addMapLayer(open_table(self._package, table), False)
+        group.addLayer(self.layers[table]).setExpanded(expanded)
+        return self.layers[table]
 
-    project.setCrs(geography.own)
-    extent = next(layer for layer in layers if layer.featureCount() and layer.geometryType() == 1)
-    view = QgsReferencedRectangle(extent.extent().scaled(1.15), geography.own)
-    project.viewSettings().setDefaultViewExtent(view)
-    return layers
+    def add_design(self, tables: Sequence[Table]) -> None:
+        """The layers, uppermost first, and the map theme that the sheets' plans follow."""
+        in_plans = QgsMapThemeCollection.MapThemeRecord()
+        for table in tables:
+            layer = self._add(table, self.project.layerTreeRoot(), table is not CONTOURS)
+            record = QgsMapThemeCollection.MapThemeLayerRecord(layer)
+            if table is CONTOURS:
+                _style_contours(layer)
+                in_plans.addLayerRecord(record)
+            elif "Line" in (table.geometry or ""):
+                layer.setRenderer(QgsSingleSymbolRenderer(line_symbol(OTHER_ROUTE_PEN)))
+                layer.styleManager().addStyleFromLayer(_PLAN_STYLE)
+                record.usingCurrentStyle, record.currentStyle = True, _PLAN_STYLE
+                in_plans.addLayerRecord(record)
+                extent = layer.extent()
+                extent.grow(0.08 * max(extent.width(), extent.height()))
+                view = QgsReferencedRectangle(extent, self._geography.own)
+                self.project.viewSettings().setDefaultViewExtent(view)
+            self._style(layer, table)
+        self.project.mapThemeCollection().insert(self._theme, in_plans)
+
+    def add_sheets(
+        self, sheets: Sequence[Sheet], looks: Sequence[Look], progress: Progress
+    ) -> None:
+        """A print layout for each sheet, with the title block's texts as project variables."""
+        group = self.project.layerTreeRoot().addGroup(tr("Sheets (shown by the print layouts)"))
+        group.setItemVisibilityChecked(False)
+        group.setExpanded(False)
+        layers = []
+        for table in (SHEET_TEXTS, SHEET_LINES):
+            layers.append(self._add(table, group, False))
+            self._style(layers[-1], table)
+        style_texts(layers[0])
+        style_lines(layers[1], looks)
+        filled = [text for text in sheets[0].drawing.texts if text.variable]
+        self.project.setCustomVariables({text.variable: directed(text.text) for text in filled})
+        for index, sheet in enumerate(sheets):
+            progress(index / len(sheets))
+            layout = sheet_layout(self.project, index, sheet, layers, self._theme, self._geography)
+            self.project.layoutManager().addLayout(layout)
+
+    def styles(self) -> dict[Table, str]:
+        return {table: style_text(layer) for table, layer in self.layers.items()}
+
+    def save(self, path: Path, title: str) -> None:
+        self.project.setTitle(title)
+        self.project.writeEntryBool("Paths", "/Absolute", False)
+        if not self.project.write(str(path)):
+            raise OSError(self.project.error())
 
 
 def _style_contours(layer: Any) -> None:
@@ -102,43 +110,3 @@ def _style_contours(layer: Any) -> None:
     minor, scale = line_symbol(CONTOUR_PEN), ALL_CONTOURS_SCALE + 100
     root.appendChild(QgsRuleBasedRenderer.Rule(minor, 0, scale, '"major" = 0', tr("Contour")))
     layer.setRenderer(QgsRuleBasedRenderer(root))
-
-
-def add_sheets(
-    project: QgsProject,
-    path: Path,
-    sheets: Sequence[Sheet],
-    geography: Geography,
-    style: Style,
-    progress: Progress,
-) -> None:
-    """A print layout for each sheet, with the title block's texts as project variables."""
-    lines, texts, looks = sheet_features([each.drawing for each in sheets], progress.part(0, 0.5))
-    group = project.layerTreeRoot().addGroup(tr("Sheets (shown by the print layouts)"))
-    layers = []
-    for table, features in ((SHEET_TEXTS, texts), (SHEET_LINES, lines)):
-        write_table(path, table, features, geography.grid)
-        layers.append(project.addMapLayer(open_table(path, table), False))
-        style(layers[-1], table)
-        group.addLayer(layers[-1]).setExpanded(False)
-    group.setItemVisibilityChecked(False)
-    group.setExpanded(False)
-    style_texts(layers[0])
-    style_lines(layers[1], looks)
-    for layer in layers:
-        store_style(layer)
-
-    filled = [text for text in sheets[0].drawing.texts if text.variable]
-    project.setCustomVariables({text.variable: directed(text.text) for text in filled})
-    (theme,) = project.mapThemeCollection().mapThemes()
-    for index, sheet in enumerate(sheets):
-        progress(0.5 + index / len(sheets) / 2)
-        layout = sheet_layout(project, index, sheet, layers, theme, geography)
-        project.layoutManager().addLayout(layout)
-
-
-def save_project(project: QgsProject, path: Path, title: str) -> None:
-    project.setTitle(title)
-    project.writeEntryBool("Paths", "/Absolute", False)
-    if not project.write(str(path)):
-        raise OSError(project.error())

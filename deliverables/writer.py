@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
+from ..gis.fields.deliverables import CONTOURS, PARAMETERS, SHEET_LINES, SHEET_TEXTS
 from ..gis.fields.table import FORMAT_VERSION
 from ..gis.ground import Ground
 from ..gis.qgis_plane import Plane
-from ..solver.language import current_language, tr
+from ..gis.qgis_sinks import make_features
+from ..solver.language import tr
 from ..solver.progress import SILENT, Progress
 from .cad import write_dxf
 from .contents import Contents
-from .contours import make_contours
+from .contours import Contour, contour_frame, make_contours
 from .document import Block, Column, Schedule
 from .geography import Geography
+from .geopackage import store_styles, write_table
 from .kmz import write_kmz
 from .layouts import write_geopdf
 from .painting import write_pdf
 from .plan import Site
-from .project import Style, add_layers, add_sheets, new_project, save_project
+from .project import SetProject, Style
 from .publishing import publishing
 from .setting_out import setting_out
-from .sheets import make_sheets
+from .sheet_layers import sheet_features
+from .sheets import Sheet, make_sheets
 from .title_block import TITLE_FIELDS, SheetOptions
 from .typeset import pages
 from .workbook import write_workbook
@@ -74,21 +81,41 @@ def write_set(
         if KMZ in request.extras:
             write_kmz(draft / KMZ, title, contents.sections, geography)
 
-        parameters = {
-            "format": FORMAT_VERSION,
-            **contents.parameters,
-            "LANGUAGE": current_language(),
-            **options.title_block,
-        }
-        with new_project() as project:
-            package, style = draft / GEOPACKAGE, request.style
-            layers = add_layers(project, package, contents, contours, parameters, geography, style)
-            add_sheets(project, package, sheets, geography, style, progress.part(0.75, 0.95))
-            save_project(project, draft / PROJECT, title)
-            if GEOPDF in request.extras:
-                write_geopdf(draft / GEOPDF, project, sheets[0], layers, geography)
+        _write_gis(draft, contents, contours, sheets, geography, request, progress.part(0.7, 1))
         progress(1.0)
     return len(sheets)
+
+
+def _write_gis(
+    draft: Path,
+    contents: Contents,
+    contours: Sequence[Contour],
+    sheets: Sequence[Sheet],
+    geography: Geography,
+    request: Request,
+    progress: Progress,
+) -> None:
+    """The GeoPackage's tables, the project over them, and last the styles that it gave them."""
+    package, filled = draft / GEOPACKAGE, request.options.title_block
+    shown = [*contents.layers, (CONTOURS, contour_frame(contours))] if contours else contents.layers
+    stored = {"format": FORMAT_VERSION, **contents.parameters, **filled}
+    parameters = pd.DataFrame({"name": list(stored), "value": [str(v) for v in stored.values()]})
+    for table, frame in [*shown, (PARAMETERS, parameters)]:
+        write_table(package, table, make_features(table, frame, geography.plane), geography.own)
+    lines, texts, looks = sheet_features([each.drawing for each in sheets], progress.part(0, 0.4))
+    write_table(package, SHEET_LINES, lines, geography.grid)
+    write_table(package, SHEET_TEXTS, texts, geography.grid)
+
+    with closing(SetProject(package, geography, request.style)) as made:
+        made.add_design([table for table, _ in shown])
+        if GEOPDF in request.extras:
+            write_geopdf(
+                draft / GEOPDF, made.project, sheets[0], geography, filled.get("PROJECT", "")
+            )
+        made.add_sheets(sheets, looks, progress.part(0.6, 0.9))
+        made.save(draft / PROJECT, filled.get("PROJECT") or contents.subject)
+        styles = made.styles()
+    store_styles(package, styles)
 
 
 def _general_notes(geography: Geography, interval_m: float) -> list[str]:
