@@ -30,6 +30,8 @@ from .title_block import SheetOptions
 
 _CAPITAL_HEIGHT = 0.72  # of the font's size; CAD measures text by its capitals
 _UNIT_CODES = {1.0: 6, 0.3048: 2}  # $INSUNITS
+# Braces group text in CAD, and only some versions of GDAL escape them.
+_STAND_INS = {ord("{"): 0xE001, ord("}"): 0xE002}
 _PIPE_PEN = Pen("#0080ff")
 
 
@@ -71,6 +73,7 @@ class _Cad:
 
     def text(self, layer: str, xy: Any, text: Text) -> None:
         words = one_line(text.text).replace("\\", "\\\\").replace('"', '\\"')
+        words = words.translate(_STAND_INS)
         height = text.size * _CAPITAL_HEIGHT * self.per_mm
         settings = [f's:{height:.4f}g,a:{text.angle:.2f},p:{4 + round(2 * text.align)},t:"{words}"']
         style = ",".join(['f:"Arial"', *_color(text.color), *settings])
@@ -129,7 +132,7 @@ def write_dxf(
             corner[0] += (detail.drawing.width + 20) * cad.per_mm
     finally:
         cad.close()
-    _set_units_and_view(path, geography.cad_unit_m, *view)
+    _amend(path, geography.cad_unit_m, *view)
 
 
 def _upright(start: Any, end: Any) -> float:
@@ -210,9 +213,11 @@ def _whole_section(section: LongSection, options: SheetOptions) -> Drawing:
     ).drawing
 
 
-def _set_units_and_view(path: Path, unit_m: float, low: Floats, high: Floats) -> None:
-    """GDAL declares inches, and opens the drawing at the origin, far from the plan."""
+def _amend(path: Path, unit_m: float, low: Floats, high: Floats) -> None:
+    """Set the units and the first view: GDAL declares inches, and looks at the origin."""
     content = path.read_bytes()
+    for brace, stand_in in _STAND_INS.items():
+        content = content.replace(b"\\U+%x" % stand_in, b"\\%c" % brace)
 
     def put(after: bytes, code: int, value: float) -> bytes:
         pattern = after + rb"\r?\n(?:.*\n.*\n)*? *%d\r?\n)[^\r\n]*" % code

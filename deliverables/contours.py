@@ -73,6 +73,7 @@ def _trace(heights: Floats, interval_m: float) -> list[tuple[float, Floats]]:
     """Lines in cells from the grid's corner; GDAL runs them half a cell past the outer nodes."""
     rows, columns = heights.shape
     raster = gdal.GetDriverByName("MEM").Create("", columns, rows, 1, gdal.GDT_Float64)
+    raster.SetGeoTransform((0, 1, 0, 0, 0, 1))
     band = raster.GetRasterBand(1)
     band.WriteRaster(0, 0, columns, rows, np.nan_to_num(heights, nan=_NO_DATA).tobytes())
     driver = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"

@@ -55,9 +55,8 @@ def _extremes(section: LongSection, start_m: float, end_m: float) -> tuple[float
     built = []
     for line in (section.ground_m, section.invert_m, section.crown_m):
         built += known(section.chainage_m, line)
-    for mark in section.marks:
-        if start_m <= mark.chainage_m <= end_m:
-            built += [mark.bottom_m, mark.bottom_m if mark.top_m is None else mark.top_m]
+    for mark in section.marks_between(start_m, end_m):
+        built += [mark.bottom_m, mark.bottom_m if mark.top_m is None else mark.top_m]
     essential, every = list(built), list(built)
     for level in section.levels:
         values = known(level.chainage_m, level.level_m)
@@ -90,9 +89,9 @@ def stepped_datums(
     """As few datums as keep the ground, the structures and the grade line to scale."""
     cell_m = _LEAST_STEP_MM / along_mm_per_m
     inner = multiples(start_m + cell_m, end_m - cell_m, cell_m)
-    marks = np.array([mark.chainage_m for mark in section.marks] or [math.inf])
+    near_m = 4 / along_mm_per_m
     # A step through a structure would cut it in two.
-    clear = [at for at in inner.tolist() if np.abs(marks - at).min() * along_mm_per_m > 2]
+    clear = [at for at in inner.tolist() if not section.marks_between(at - near_m, at + near_m)]
     edges = [start_m, *clear, end_m]
     window_m = math.floor((height_mm - _SQUEEZED_MM) / mm_per_m)
 

@@ -115,9 +115,12 @@ def _aligned(xy: Floats) -> tuple[float, Floats, Floats]:
 
 
 def strip_windows(
-    section: LongSection, stretch_m: tuple[float, float], box: Box, scale: float
+    section: LongSection, stretch_m: tuple[float, float], box: Box, scale: float, start_x: float
 ) -> list[tuple[Window, tuple[float, float]]]:
-    """One window, or several turned apart where the route bends out of the strip."""
+    """One window, or several turned apart where the route bends out of the strip.
+
+    A single window has the route over its long section, which starts at `start_x`.
+    """
     mm_per_m = 1000 / scale
     tallest_m = (box.height - 2 * _CLEAR_MM) / mm_per_m
 
@@ -143,6 +146,10 @@ def strip_windows(
     for (turn, centre, size), stretch in zip(poses, stretches):
         right = left + size[0] * mm_per_m + spare
         frame = Box(left, box.top, right, box.bottom)
+        if len(poses) == 1:
+            middle_x = start_x + (stretch[1] - stretch[0]) * mm_per_m / 2
+            along = np.array([math.cos(math.radians(turn)), math.sin(math.radians(turn))])
+            centre = centre + along * (box.centre[0] - middle_x) / mm_per_m
         windows.append((Window(frame, (centre[0], centre[1]), scale, turn), stretch))
         left = right
     return windows

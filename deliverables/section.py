@@ -7,6 +7,7 @@ Names and titles are already in the reader's language, but for `Kind.title`.
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -120,6 +121,16 @@ class LongSection:
         ]
         found = [(name, either_side(at, values, chainage_m)[1]) for name, at, values in lines]
         return [(name, value) for name, value in found if math.isfinite(value)]
+
+    @cached_property
+    def _ordered_marks(self) -> tuple[list[float], list[Mark]]:
+        marks = sorted(self.marks, key=lambda mark: mark.chainage_m)
+        return [mark.chainage_m for mark in marks], marks
+
+    def marks_between(self, start_m: float, end_m: float) -> list[Mark]:
+        """In order of chainage, with those at either end."""
+        places, marks = self._ordered_marks
+        return marks[bisect(places, start_m - SAME_PLACE_M) : bisect(places, end_m + SAME_PLACE_M)]
 
     @cached_property
     def grade_breaks(self) -> list[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -60,8 +61,9 @@ def choose_stations(
         return _SLOT * max([1, *(len(_figures(band, at_m)) for band in value_bands)])
 
     places = {round(at, 2): at for at in (start_m, end_m)}
-    places.update({round(mark.chainage_m, 2): mark.chainage_m for mark in section.marks})
-    fixed = sorted(at for at in places.values() if start_m <= at <= end_m)
+    for mark in section.marks_between(start_m, end_m):
+        places[round(mark.chainage_m, 2)] = mark.chainage_m
+    fixed = sorted(places.values())
     widths = [slot(at) for at in fixed]
     low, high = box.left + HEADING_MM + 0.3, box.right - 0.3
     kept = most_that_fit(widths, [-width for width in widths], high - low)
@@ -72,13 +74,14 @@ def choose_stations(
     breaks = section.chainage_m[section.grade_breaks]
     for at in (*breaks[(breaks > start_m) & (breaks < end_m)], *multiples(start_m, end_m, step_m)):
         x, width = x_at(at), slot(at)
-        free = all(abs(x - other) >= (width + taken) / 2 for other, taken in zip(xs, widths))
-        in_order = all((x > other) == (at > place) for other, place in zip(xs, fixed))
-        if free and in_order and low <= x - width / 2 and x + width / 2 <= high:
-            fixed.append(float(at))
-            xs.append(x)
-            widths.append(width)
-    return [Station(at, x) for at, x in sorted(zip(fixed, xs))]
+        index = bisect(fixed, at)
+        left = xs[index - 1] + widths[index - 1] / 2 if index else low
+        right = xs[index] - widths[index] / 2 if index < len(xs) else high
+        if left <= x - width / 2 and x + width / 2 <= right:
+            fixed.insert(index, float(at))
+            xs.insert(index, x)
+            widths.insert(index, width)
+    return [Station(at, x) for at, x in zip(fixed, xs)]
 
 
 def draw_bands(
@@ -108,7 +111,6 @@ def draw_bands(
             continue
         for station in stations:
             figures = _figures(band, station.chainage_m)
-            drawing.line([(station.x, cells.top), (station.x, cells.top + 0.6)], HAIR)
             for index, text in enumerate(figures):
                 x = station.x + (index - (len(figures) - 1) / 2) * (_SLOT - 0.3)
                 drawing.text(x, cells.centre[1] + 0.1, text, _SIZE, CENTRE, angle=90)
@@ -141,8 +143,10 @@ def _draw_spans(
     dividers = {(round(span[0], 3), index) for index, span in enumerate(spans)}
     dividers |= {(round(span[1], 3), index + 1) for index, span in enumerate(spans)}
     for x, following in sorted(dividers):
-        place = int(np.searchsorted(kept, following))
-        low = max([cells.left] + [centres[i] + widths[i] / 2 for i in kept[:place][-1:]])
-        high = min([cells.right] + [centres[i] - widths[i] / 2 for i in kept[place:][:1]])
+        place = bisect(kept, following - 1)
+        low = max(
+            [cells.left] + [centres[i] + widths[i] / 2 for i in kept[max(place - 1, 0) : place]]
+        )
+        high = min([cells.right] + [centres[i] - widths[i] / 2 for i in kept[place : place + 1]])
         moved = min(max(x, low), high)
         drawing.line([(x, cells.top), (moved, cells.top + 1), (moved, cells.bottom)], THIN)

@@ -111,7 +111,7 @@ def draw_section(
     edge = 0.0 if scales else 1.0
     foot = height - edge - (bands_height(section) if bands else 4.5)
     left = edge + HEADING_MM if bands else 12.0
-    marks = [mark for mark in section.marks if start_m - 1e-6 <= mark.chainage_m <= end_m + 1e-6]
+    marks = section.marks_between(start_m, end_m)
     head = top + (18.0 if scales or foot - top > 70 else 12.0 if foot - top > 36 else 1.0)
     frame = Box(left, head, width - edge, foot)
     if scales:
@@ -139,14 +139,14 @@ def draw_section(
         _draw_pipe(plot, section, datum)
     for mark in marks:
         with drawing.on_layer(mark.kind.key):
-            _draw_mark(plot, section, mark, marks)
+            _draw_mark(plot, section, mark)
     for datum in datums:
         for level in section.levels:
             with drawing.on_layer(level.key):
                 drawing.line(_on_paper(plot, datum, level.chainage_m, level.level_m), level.pen)
     with drawing.on_layer("grid"):
         for datum in datums:
-            _draw_level_axis(plot, datum, frame, stepped=scales is not None)
+            _draw_level_axis(plot, section, datum, frame, stepped=scales is not None)
         drawing.rectangle(frame, THIN)
     if head - top > 5:
         with drawing.on_layer("labels"):
@@ -199,7 +199,7 @@ def _draw_pipe(plot: SectionPlot, section: LongSection, datum: Datum) -> None:
         drawing.line(crown, PIPE_PEN)
 
 
-def _draw_mark(plot: SectionPlot, section: LongSection, mark: Mark, marks: list[Mark]) -> None:
+def _draw_mark(plot: SectionPlot, section: LongSection, mark: Mark) -> None:
     """Heights are to scale; widths are not, since a stand would be thinner than a line."""
     drawing, kind, at = plot.drawing, mark.kind, mark.chainage_m
     x, bottom = plot.x_at(at), plot.y_at(at, mark.bottom_m)
@@ -208,8 +208,8 @@ def _draw_mark(plot: SectionPlot, section: LongSection, mark: Mark, marks: list[
     top = ground if mark.top_m is None else plot.y_at(at, mark.top_m)
     upright = [
         other
-        for other in marks
-        if abs(other.chainage_m - at) < 0.01 and other.kind.form in (symbols.CHAMBER, symbols.RISER)
+        for other in section.marks_between(at, at)
+        if other.kind.form in (symbols.CHAMBER, symbols.RISER)
     ]
     if not upright or upright[0] is mark:
         drawing.line([(x, plot.box.top), (x, top if upright else crown)], HAIR)
@@ -229,13 +229,28 @@ def _draw_mark(plot: SectionPlot, section: LongSection, mark: Mark, marks: list[
         symbols.draw_marker(drawing, kind, x, (bottom + crown) / 2, 0.85)
 
 
-def _draw_level_axis(plot: SectionPlot, datum: Datum, frame: Box, stepped: bool) -> None:
+def _crossings(plot: SectionPlot, section: LongSection, datum: Datum) -> list[tuple[float, float]]:
+    """The spans of paper height that lines and structures take just after a step of the datum."""
+    ends = datum.start_m, plot.chainage_at(plot.x_at(datum.start_m) + 6)
+    at = section.chainage_m
+    lines = [(at, section.ground_m), (at, section.invert_m), (at, section.crown_m)]
+    lines += [(level.chainage_m, level.level_m) for level in section.levels]
+    spans = [between(*line, *ends)[:, 1] for line in lines]
+    spans += [np.array([mark.bottom_m, datum.highest_m]) for mark in section.marks_between(*ends)]
+    heights = [plot.box.bottom - datum.rise_mm(levels) for levels in spans]
+    return [(float(ys.min()), float(ys.max())) for ys in heights]
+
+
+def _draw_level_axis(
+    plot: SectionPlot, section: LongSection, datum: Datum, frame: Box, stepped: bool
+) -> None:
     """Levels outside the frame for the first datum, and beside the step for each later one."""
     drawing, first = plot.drawing, datum is plot.datums[0]
     x = frame.left if first else plot.x_at(datum.start_m)
     ticks, decimals = _level_ticks(datum)
     if not first:
         drawing.line([(x, frame.top), (x, frame.bottom)], MEDIUM)
+    crossed = _crossings(plot, section, datum)
     for level in [*ticks, datum.highest_m] if datum.squeezed else ticks:
         y = frame.bottom - datum.rise_mm(level)
         if frame.top + 1.2 < y < frame.bottom - (4 if stepped else 1.2):
@@ -243,10 +258,8 @@ def _draw_level_axis(plot: SectionPlot, datum: Datum, frame: Box, stepped: bool)
             drawing.line([(x - 1, y), (x + (not first), y)], THIN)
             if first:
                 drawing.text(x - 1.5, y, text, 2.3, RIGHT)
-            else:
-                drawing.text(
-                    x + 1.2, y + (1.3 if level <= datum.break_m else 0), text, 2, color=GREY
-                )
+            elif not any(low - 1.2 < y < high + 1.2 for low, high in crossed):
+                drawing.text(x + 1.3, y, text, 2, color=GREY)
     room = plot.x_at(datum.end_m) - x - 1.5
     if stepped:
         text = tr("Datum {level:.2f}", level=datum.level_m)

@@ -83,14 +83,6 @@ def cut_line(section: LongSection, options: SheetOptions) -> list[Stretch]:
     room = options.body.width - HEADING_MM - 2 * SIDE_MM
     step = round_step(options.plan_scale * 0.02)
     longest = math.floor(room * options.plan_scale / 1000 / step) * step
-    places = np.array([mark.chainage_m for mark in section.marks])
-    marks = [section.marks[index] for index in np.argsort(places, kind="stable")]
-    places.sort()
-
-    def crowded(start: float, end: float) -> bool:
-        first, last = np.searchsorted(places, (start - 1e-6, end + 1e-6))
-        return upright_width(marks[first:last]) > 0.95 * room
-
     stretches, start = [], section.start_m
     while not stretches or start < section.end_m:
         left = section.end_m - start
@@ -98,7 +90,7 @@ def cut_line(section: LongSection, options: SheetOptions) -> list[Stretch]:
         if left > room * options.plan_scale / 1000:
             even = left / math.ceil(left / longest)
             end = min(math.ceil((start + even) / step), (start + longest) // step) * step
-        while end - start > 2 and crowded(start, end):
+        while end - start > 2 and upright_width(section.marks_between(start, end)) > 0.95 * room:
             end = math.ceil(start + 0.8 * (end - start) - 1)
         stretches.append((start, end))
         start = end
@@ -129,8 +121,8 @@ def _profile_sheet(site: Site, line: int, stretch: Stretch, options: SheetOption
         body.right,
         body.top + (0.215 if body.height < 300 else 0.3) * body.height,
     )
-    shown = [section]
-    for window, part in strip_windows(section, stretch, strip, options.plan_scale):
+    shown, start_x = [section], body.left + HEADING_MM + SIDE_MM
+    for window, part in strip_windows(section, stretch, strip, options.plan_scale, start_x):
         draw_strip(drawing, site, line, window, part)
         sheet.windows.append(window)
         shown += site.lines_in(window)
