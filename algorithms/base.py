@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -154,7 +155,17 @@ class Algorithm(QgsProcessingAlgorithm):
         shapes = {"Point": POINT, "Line": LINE, "Polygon": POLYGON}
         kind = next((shapes[word] for word in shapes if word in (table.geometry or "")), TABLE)
         label = label or tr(table.title)
+        help = help or tr("The layer to write. It is styled when QGIS loads it.")
         self.add(QgsProcessingParameterFeatureSink(key, label, kind, None, True, by_default), help)
+
+    def add_file_output(
+        self, key: str, label: str, file_filter: str, help: str = "", by_default: bool = True
+    ) -> None:
+        """An output file, which the user may skip. QGIS shows an HTML one in its results."""
+        self.add(
+            QgsProcessingParameterFileDestination(key, label, file_filter, None, True, by_default),
+            help,
+        )
 
     def add_result(self, key: str, label: str) -> None:
         """A number that `calculate` returns."""

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+from ..gis.fields.table import Table
 from ..gis.qgis_sinks import make_features, qgis_fields, wkb_type
 from ..solver.errors import InputError
 from ..solver.language import tr
@@ -48,22 +49,43 @@ def check_destinations(algorithm: Algorithm, parameters: dict[str, Any], context
             taken.append((place, label))
 
 
-def write_outputs(run: Run, frames: dict[str, Any]) -> dict[str, str]:
+def write_outputs(
+    run: Run, layers: dict[str, tuple[Table, Any]], files: dict[str, tuple[Path, bytes]]
+) -> dict[str, str]:
     """Every feature is made before the first file is touched, and from then on nothing cancels."""
-    tables = run.algorithm.tables
-    wanted = [key for key in tables if key in frames and run.given(key)]
-    features = {key: make_features(tables[key], frames[key], run.plane) for key in wanted}
+    wanted = [key for key in run.algorithm.tables if key in layers and run.given(key)]
+    features = {key: make_features(*layers[key], run.plane) for key in wanted}
     run.progress(1.0)
+    written = {key: _write_file(*files[key]) for key in files}
     encoding = run.context.defaultEncoding()
     run.context.setDefaultEncoding("UTF-8")  # or a Shapefile on Windows loses Persian names
     try:
-        return {key: _write(run, key, features[key]) for key in wanted}
+        return {
+            **written,
+            **{key: _write(run, key, layers[key][0], features[key]) for key in wanted},
+        }
     finally:
         run.context.setDefaultEncoding(encoding)
 
 
-def _write(run: Run, key: str, features: list[Any]) -> str:
-    table = run.algorithm.tables[key]
+def _write_file(path: Path, content: bytes) -> str:
+    draft = path.with_name(path.name + ".part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        raise InputError(
+            tr(
+                '"{path}" could not be written ({cause}). Close it if it is open elsewhere.',
+                path=path,
+                cause=error.strerror,
+            )
+        ) from None
+    return str(path)
+
+
+def _write(run: Run, key: str, table: Table, features: list[Any]) -> str:
     crs = run.plane.crs if run.plane else QgsCoordinateReferenceSystem()
     sink, destination = run.algorithm.parameterAsSink(
         run.parameters, key, run.context, qgis_fields(table), wkb_type(table), crs

@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from ..gis import catalogues
+from ..gis.fields.table import Table
 from ..gis.ground import Ground
 from ..gis.qgis_dem import open_ground, require_heights
 from ..gis.qgis_layers import read_layer
@@ -55,7 +56,9 @@ class Run:
         self.findings: list[Finding] = []
         self.plane: Plane | None = None
         self._grounds: list[Ground] = []
-        self._outputs: dict[str, Any] = {}
+        self._outputs: dict[str, tuple[Table, Any]] = {}
+        self._paths: dict[str, Path] = {}
+        self._files: dict[str, tuple[Path, bytes]] = {}
         check_destinations(algorithm, parameters, context)
 
     def given(self, key: str) -> bool:
@@ -136,9 +139,24 @@ class Run:
         self.plane = Plane(QgsCoordinateReferenceSystem(), (0, 0), self.context.transformContext())
         self.plane.crs = crs
 
-    def write(self, key: str, frame: Any) -> None:
-        """Hand over an output. Nothing is written until `calculate` has returned."""
-        self._outputs[key] = frame
+    def write(self, key: str, frame: Any, table: Table | None = None) -> None:
+        """Hand over an output. Nothing is written until `calculate` has returned.
+
+        `table` stands in for the declared one, where the fields depend on the input.
+        """
+        self._outputs[key] = (table or self.algorithm.tables[key], frame)
+
+    def file_path(self, key: str) -> Path | None:
+        """Where a parameter of `add_file_output` goes, or None if it is skipped."""
+        if key not in self._paths and self.given(key):  # asked twice, QGIS makes two temporaries
+            path = self.algorithm.parameterAsFileOutput(self.parameters, key, self.context)
+            self._paths[key] = Path(path)
+        return self._paths.get(key)
+
+    def write_file(self, key: str, content: bytes) -> None:
+        """As `write`, for a file."""
+        if self.file_path(key):
+            self._files[key] = (self._paths[key], content)
 
     def finish(self, results: dict[str, Any]) -> dict[str, Any]:
         for ground in self._grounds:
@@ -147,7 +165,7 @@ class Run:
         if "OUT_FINDINGS" in self.algorithm.tables:
             self.write("OUT_FINDINGS", findings_frame(findings))
             results = {"ERRORS": count_errors(findings), **results}
-        written = write_outputs(self, self._outputs)
+        written = write_outputs(self, self._outputs, self._files)
         self._log_findings(findings)
         return {**results, **written}
 

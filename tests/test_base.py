@@ -1,5 +1,7 @@
 """The one way in and out, through an algorithm that copies its input."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -30,6 +32,7 @@ class Copy(Algorithm):
         self.add_layer("PIPES", "Pipes", LINE)
         self.add_dem(optional=True)
         self.add_output("OUT", COPY)
+        self.add_file_output("TEXT", "Text", "HTML files (*.html)")
         self.add_findings()
 
     def calculate(self, run):
@@ -40,6 +43,7 @@ class Copy(Algorithm):
             "OUT",
             pipes.assign(name=texts(pipes, "name"), length_m=lengths, n=numbers(pipes, "n")),
         )
+        run.write_file("TEXT", "سلام".encode())
         if ground:
             return {"LEVELS": ground.require(pipes.geometry[0].coords, feature_name(pipes, 0))}
 
@@ -120,3 +124,8 @@ def test_a_failed_or_cancelled_run_leaves_earlier_output(pipes, tmp_path):
     with pytest.raises(QgsProcessingException, match="cannot be written"):
         copy(PIPES=pipes, OUT=str(path), OUT_FINDINGS=str(tmp_path / "absent" / "f.gpkg"))
     assert path.read_bytes() == before
+
+
+def test_a_file_is_written_with_the_layers_unless_skipped(pipes):
+    assert Path(copy(PIPES=pipes, TEXT="TEMPORARY_OUTPUT")["TEXT"]).read_text("utf-8") == "سلام"
+    assert "TEXT" not in copy(PIPES=pipes)
