@@ -183,8 +183,8 @@ def _line(cad: _Cad, section: LongSection, geography: Geography, drawn: set[str]
     for place, before, xy, after in zip(at, places(at - 0.5), places(at), places(at + 0.5)):
         angle = _upright(before, after)
         cad.line("chainages", [_beside(xy, angle, way * cad.per_mm) for way in (-1, 1)], THIN)
-        label = chainage_text(place) if place else f"{section.name} {chainage_text(place)}"
-        text = Text(0, 0, label, 2.2, CENTRE, angle)
+        words = chainage_text(place) if place else f"{section.name} {chainage_text(place)}"
+        text = Text(0, 0, words, 2.2, CENTRE, angle)
         cad.text("chainages", _beside(xy, angle, -3 * cad.per_mm), text)
     turns = bends(section)
     for bend, xy in zip(turns, places([bend.chainage_m for bend in turns])):

@@ -111,6 +111,6 @@ def stepped_datums(
     datums = []
     for start, end, level, _, highest in groups:
         top = level + height_mm / mm_per_m
-        limits = (top, top) if highest < top else (level + window_m, math.ceil(highest))
-        datums.append(Datum(start, end, level, mm_per_m, *limits, height_mm))
+        to_scale, top = (top, top) if highest < top else (level + window_m, math.ceil(highest))
+        datums.append(Datum(start, end, level, mm_per_m, to_scale, top, height_mm))
     return datums

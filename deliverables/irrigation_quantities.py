@@ -102,7 +102,7 @@ def _counted(group: str, counts: Counter[str]) -> Iterator[Item]:
 
 def _bend_angles(turn_deg: float) -> list[float]:
     """The stock bends that make up a turn, to within what the joints take."""
-    angles = []
+    angles: list[float] = []
     while turn_deg >= LEAST_BEND_DEG + (2 if angles else 0):
         angles.append(min(BEND_ANGLES_DEG, key=lambda stock: abs(stock - turn_deg)))
         turn_deg -= angles[-1]

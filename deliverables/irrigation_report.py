@@ -204,7 +204,7 @@ class _Reaches:
         for pipe in pipes:
             flow, bore, local = pipe.flow_m3s, pipe.size.inner_m, pipe.local_m - pipe.gate_m
             ends = [_name(self.nodes[node]) for node in (pipe.from_id, pipe.to_id)]
-            given = [pipe.length_m, flow * 1000, bore * 1000]
+            given: list[float | None] = [pipe.length_m, flow * 1000, bore * 1000]
             given += [_scaled(getattr(pipe.size, name), factor), velocity_mps(flow, bore)]
             k = local / velocity_head_m(flow, bore) if flow else None
             losses = [pipe.friction_m, k, local, pipe.gate_m or None]

@@ -207,7 +207,8 @@ class Map:
 
     def marks(self) -> list[tuple[Mark, Floats, LongSection]]:
         """Each structure in view once, with its place and line, chambers first."""
-        seen, inner = {}, self.window.box.grown(-2)
+        seen: dict[object, tuple[Mark, Floats, LongSection]] = {}
+        inner = self.window.box.grown(-2)
         for section in self.site.lines_in(self.window):
             places = [mark.chainage_m for mark in section.marks]
             xy = np.column_stack(

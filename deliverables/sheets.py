@@ -56,7 +56,7 @@ def make_sheets(
         for line, section in enumerate(site.sections)
         for stretch in cut_line(section, options)
     ]
-    sheets = []
+    sheets: list[Sheet] = []
     for line, stretch in stretches:
         progress(0.85 * len(sheets) / len(stretches))
         sheets.append(_profile_sheet(site, line, stretch, options))
@@ -83,7 +83,8 @@ def cut_line(section: LongSection, options: SheetOptions) -> list[Stretch]:
     room = options.body.width - HEADING_MM - 2 * SIDE_MM
     step = round_step(options.plan_scale * 0.02)
     longest = math.floor(room * options.plan_scale / 1000 / step) * step
-    stretches, start = [], section.start_m
+    stretches: list[Stretch] = []
+    start = section.start_m
     while not stretches or start < section.end_m:
         left = section.end_m - start
         end = section.end_m
