@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..gis.catalogues import SHIPPED, default_catalogue, shipped_catalogue
+from ..gis.catalogues import SHIPPED_CHOICES, shipped_choice
 from ..gis.routes import Snapping
 from ..gis.scheme import Reading, SchemeLayers, build_scheme
 from ..gis.units import AREA_UNITS, FLOW_UNITS, LENGTH_UNITS
@@ -130,14 +130,7 @@ def add_catalogue(algorithm: Algorithm) -> None:
     algorithm.add_choice(
         "SHIPPED_CATALOGUE",
         tr("Pipes to use without a catalogue"),
-        [
-            tr("PVC, and GRP above 630 mm"),
-            tr("PVC"),
-            tr("PE"),
-            tr("GRP"),
-            tr("Concrete"),
-            tr("All"),
-        ],
+        [tr(label) for label in SHIPPED_CHOICES],
         help=tr("The prices of the shipped catalogues are placeholders."),
         advanced=True,
     )
@@ -149,8 +142,11 @@ def add_catalogue(algorithm: Algorithm) -> None:
     )
 
 
-def read_catalogue(run: Run) -> Catalogue:
-    """The whole catalogue, which `MATERIALS` has not narrowed yet."""
+def read_catalogue(run: Run, priced: bool = True) -> Catalogue:
+    """The whole catalogue, which `MATERIALS` has not narrowed yet.
+
+    `priced` says that the results show a cost, so that placeholder prices need a note.
+    """
     catalogue = run.catalogue()
     if catalogue is not None:
         return catalogue
@@ -158,11 +154,9 @@ def read_catalogue(run: Run) -> Catalogue:
         "No catalogue was given, so the pipe prices are placeholders. "
         "Give your own before you rely on the cost."
     )
-    run.findings.append(Finding(NOTE, "placeholder_prices", "CATALOGUE", message))
-    choice = run.choice("SHIPPED_CATALOGUE")
-    if not choice:
-        return default_catalogue()
-    return shipped_catalogue(*(SHIPPED[choice - 1 : choice] or SHIPPED))
+    if priced:
+        run.findings.append(Finding(NOTE, "placeholder_prices", "CATALOGUE", message))
+    return shipped_choice(run.choice("SHIPPED_CATALOGUE"))
 
 
 def add_snapping(algorithm: Algorithm, advanced: bool = True, points: bool = True) -> None:

@@ -11,12 +11,21 @@ import numpy as np
 from ..solver.catalogue import Catalogue, PipeSize
 from ..solver.errors import InputError
 from ..solver.language import tr
+from ..solver.language import translatable as _
 from .frames import feature_error, find_field, layer_name, numbers, optional, texts
 from .limits import MAX_CATALOGUE_ROWS, require_within
 from .table_files import read_table
 
 FOLDER = Path(__file__).resolve().parent.parent / "catalogues"
 SHIPPED = ("pvc", "pe", "grp", "concrete")
+SHIPPED_CHOICES = (
+    _("PVC, and GRP above 630 mm"),
+    _("PVC"),
+    _("PE"),
+    _("GRP"),
+    _("Concrete"),
+    _("All"),
+)
 FULL = ("material", "dn_mm", "inner_mm", "max_head_m", "hw_c", "cost_per_m")
 BORE_AND_PRICE = ("inner_mm", "cost_per_m")
 FIELDS = (*FULL, "diameter_mm", "wave_mps", "surge_m", "rough_mm", "manning_n")
@@ -87,6 +96,13 @@ def default_catalogue() -> Catalogue:
     pvc = shipped_catalogue("pvc")
     largest_m = max(size.dn_m for size in pvc)
     return pvc + tuple(size for size in shipped_catalogue("grp") if size.dn_m > largest_m)
+
+
+def shipped_choice(index: int) -> Catalogue:
+    """The catalogue of one of `SHIPPED_CHOICES`."""
+    if not index:
+        return default_catalogue()
+    return shipped_catalogue(*(SHIPPED[index - 1 : index] or SHIPPED))
 
 
 def only_materials(catalogue: Catalogue, wanted: str) -> Catalogue:

@@ -39,7 +39,7 @@ def read_table(path: str | Path, expected: Collection[str], sheet: str | None = 
         if path.suffix.lower() in SHEET_SUFFIXES:
             readings = _sheets(path, sheet)
         else:
-            readings = _splittings(_decode(path.read_bytes()))
+            readings = _splittings(decode_text(path.read_bytes()))
         rows = max(readings, key=lambda rows: _header(rows, expected)[0], default=[])
     except (OSError, UnicodeError, RuntimeError, csv.Error) as error:
         raise InputError(
@@ -52,7 +52,8 @@ def read_table(path: str | Path, expected: Collection[str], sheet: str | None = 
     return _frame(rows, expected, path.name)
 
 
-def _decode(content: bytes) -> str:
+def decode_text(content: bytes) -> str:
+    """UTF-8, -16 or -32, else a Persian or Western Windows code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding)

@@ -1,0 +1,308 @@
+"""From parcels and a source to outlets and the routes that feed them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+from shapely.geometry import LineString, Point, box
+from shapely.ops import unary_union
+
+from ..solver.arrays import Floats
+from ..solver.catalogue import Catalogue
+from ..solver.errors import InputError
+from ..solver.findings import WARNING, Finding
+from ..solver.hydraulics.friction import area_m2
+from ..solver.irrigation.criteria import Criteria, System
+from ..solver.irrigation.scheme import Source
+from ..solver.language import tr
+from ..solver.language import translatable as _
+from ..solver.network import graph
+from ..solver.network.layout import Layout
+from ..solver.network.routing import Mesh, Tree, best_heads
+from ..solver.progress import SILENT, Progress
+from ..solver.settings import check_settings, setting
+from .fields.layout import OUTLETS, ROUTES
+from .frames import about, describe, feature_error, feature_name, layer_name
+from .ground import Ground
+from .land import APART_M, Land, outlines, search_bounds
+from .limits import MAX_PARCELS, require_within
+from .parcel_outlets import Placer, Riser
+from .parcel_report import Shortfall, report_parcels
+from .scheme import Reading, area_flow_m3s, read_sources
+from .shapes import empty_layer, parts_of, point_rows, single_parts
+from .straightening import straighten
+
+_INLET_LOSS_M = 0.3
+_FITTINGS_M = 0.2  # kept in hand at an outlet, beyond the loss in its valve
+_FLOAT_TRAVEL_M = 0.7
+_USUAL_VELOCITY_MPS = 1.0
+_INTAKE_M = 10.0  # a barrier gives way this far around a source that lies on it
+
+
+@dataclass(frozen=True)
+class Routing:
+    largest_area_ha: float = setting(
+        15.0, "MAX_OUTLET_AREA", _("Most land to one outlet (ha)"), "", 0.05, 10_000
+    )
+    largest_flow_lps: float = setting(
+        60.0, "MAX_OUTLET_FLOW", _("Most flow to one outlet (L/s)"), "", 0.1, 2000
+    )
+    gradient_m_per_km: float = setting(
+        1.0, "FRICTION_SLOPE", _("Head kept for friction (m/km)"), "", 0.05, 100
+    )
+    open_factor: float = setting(
+        1.5, "OPEN_LAND_FACTOR", _("Price factor away from boundaries and roads"), "", 1, 100
+    )
+    parcel_factor: float = setting(
+        4.0, "PARCEL_FACTOR", _("Price factor across a parcel"), "", 1, 100
+    )
+    clearance_m: float = setting(
+        2.0, "BARRIER_CLEARANCE", _("Distance to keep from barriers (m)"), "", 0.1, 500
+    )
+
+    def __post_init__(self) -> None:
+        check_settings(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Farmland:
+    """Frames in the working plane."""
+
+    parcels: Any
+    sources: Any
+    roads: Any = None
+    barriers: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class LaidOut:
+    pipes: Any
+    outlets: Any
+    parcels: Any
+    findings: list[Finding]
+
+
+def lay_out(
+    farm: Farmland,
+    ground: Ground,
+    catalogue: Catalogue,
+    criteria: Criteria,
+    routing: Routing | None = None,
+    reading: Reading | None = None,
+    progress: Progress = SILENT,
+) -> LaidOut:
+    routing = routing or Routing()
+    findings: list[Finding] = []
+    require_within(layer_name(farm.parcels), len(farm.parcels), MAX_PARCELS, tr("features"))
+    if not criteria.duty_lps_per_ha:
+        raise InputError(tr("The duty is 0. Give the flow that a hectare needs."))
+    parts = [(row, part.buffer(0)) for row, part in parts_of(farm.parcels, "Polygon", findings)]
+    parts = sorted((each for each in parts if each[1].area > 0), key=lambda each: each[1].bounds)
+    if not parts:
+        raise empty_layer(farm.parcels)
+    source_rows, source_xy, sources = _sources(farm.sources, reading or Reading())
+    guides = [ring for _, part in parts for ring in outlines(part)]
+    barriers = _geometries(farm.barriers)
+    bounds = search_bounds(np.vstack([*guides, source_xy]), barriers)
+    around = box(*bounds).buffer(routing.clearance_m)
+    guides += [xy for road in _geometries(farm.roads) for xy in outlines(road.intersection(around))]
+    barrier = _barrier([each.intersection(around) for each in barriers], source_xy, routing)
+    risers, shortfalls = _risers(
+        farm, parts, barrier, Placer(ground, source_xy), criteria, routing, progress.part(0, 0.1)
+    )
+
+    height_m = _greatest_height_m(criteria, catalogue)
+    factors = (routing.open_factor, routing.parcel_factor)
+    land = Land([part for _, part in parts], guides, barrier, ground, factors, height_m)
+    source_m = ground.require(
+        source_xy, sources[0].name, lambda at: describe(farm.sources, source_rows[at])
+    )
+    levels = {
+        source.node: (level_m + height_m if source.pumped else source.level_m) - _INLET_LOSS_M
+        for source, level_m in zip(sources, source_m)
+    }
+    mesh = land.mesh(np.vstack([source_xy, *(riser.xy for riser in risers)]), bounds)
+    progress(0.25)
+
+    gradient = routing.gradient_m_per_km / 1000
+    above_m = criteria.outlet_head_m + criteria.outlet_valve_loss_m + _FITTINGS_M
+    riser_at = dict(enumerate(risers, start=len(sources)))
+    need_m = {node: riser.ground_m + above_m for node, riser in riser_at.items()}
+    missed = _out_of_reach(mesh, levels, need_m, gradient)
+    shortfalls += [Shortfall(riser_at[n].parcel, riser_at[n].xy, *why) for n, why in missed.items()]
+    served = {node: riser for node, riser in riser_at.items() if node not in missed}
+    needs = {n: (need_m[n], area_flow_m3s(riser.area_m2, criteria)) for n, riser in served.items()}
+    price, size_mm = pipe_prices(catalogue, min(_USUAL_VELOCITY_MPS, criteria.max_velocity_mps))
+    tree = Tree(mesh, levels, needs, gradient, price)
+    tree.improve(progress.part(0.3, 0.85))
+    edges = straighten(tree, land, progress.part(0.85, 1))
+    layout = graph.gather_lines(
+        mesh.xy, graph.direct(edges, list(levels)), list(levels), lambda _: ""
+    )
+
+    most_m3s = max(area_m2(size.inner_m) for size in catalogue) * criteria.max_velocity_mps
+    for row, node in zip(source_rows, levels):
+        heaviest_m3s = max((tree.flow[edge.end] for edge in edges if edge.start == node), default=0)
+        if served and not 0 < heaviest_m3s <= most_m3s:
+            findings.append(
+                _source_finding(farm.sources, row, mesh.xy[node], heaviest_m3s, most_m3s)
+            )
+    parcels = report_parcels(
+        farm.parcels, parts, list(served.values()), shortfalls, criteria, findings
+    )
+    return LaidOut(
+        _pipe_frame(layout, tree.flow, size_mm),
+        _outlet_frame(farm.parcels, layout, served, criteria),
+        parcels,
+        findings,
+    )
+
+
+def pipe_prices(catalogue: Catalogue, velocity_mps: float) -> tuple[Callable[[Any], Any], Any]:
+    """Two functions of flow: the price of a metre, smoothed between sizes, and the size in mm."""
+    sizes: list[Any] = []
+    for size in sorted(catalogue, key=lambda size: (-size.inner_m, size.cost_per_m)):
+        if not sizes or size.cost_per_m < sizes[0].cost_per_m:
+            sizes.insert(0, size)
+    if not sizes[0].cost_per_m:  # an unpriced catalogue still has sizes
+        unpriced = tuple(replace(size, cost_per_m=size.inner_m**1.5) for size in catalogue)
+        return pipe_prices(unpriced, velocity_mps)
+    flows = np.array([area_m2(size.inner_m) * velocity_mps for size in sizes])
+    costs, dn_mm = np.array([(size.cost_per_m, size.dn_m * 1000) for size in sizes]).T
+    return (
+        lambda flow: np.interp(flow, flows, costs) * np.maximum(flow / flows[-1], 1),
+        lambda flow: dn_mm[min(int(np.searchsorted(flows, flow)), len(sizes) - 1)],
+    )
+
+
+def _geometries(frame: Any) -> list[Any]:
+    return [] if frame is None else [part for each in frame.geometry for part in single_parts(each)]
+
+
+def _sources(frame: Any, reading: Reading) -> tuple[list[int], Floats, tuple[Source, ...]]:
+    rows, xyz = point_rows(frame)
+    if not len(rows):
+        raise empty_layer(frame)
+    xy = xyz[:, :2]
+    for at in range(1, len(xy)):
+        gaps_m = np.hypot(*(xy[:at] - xy[at]).T)
+        if gaps_m.min() < APART_M:
+            other = describe(frame, rows[gaps_m.argmin()])
+            problem = tr("It is at the same place as {other}. Delete one of them.", other=other)
+            raise feature_error(frame, rows[at], problem)
+    node_of = {row: node for node, row in enumerate(rows.tolist())}
+    return rows.tolist(), xy, read_sources(frame, node_of, reading)
+
+
+def _barrier(barriers: Sequence[Any], source_xy: Floats, routing: Routing) -> Any:
+    barrier = unary_union([each.buffer(routing.clearance_m, 4) for each in barriers])
+    for source in map(Point, source_xy):
+        if barrier.intersects(source):
+            barrier = barrier.difference(source.buffer(routing.clearance_m + _INTAKE_M))
+    return None if barrier.is_empty else barrier
+
+
+def _risers(
+    farm: Farmland,
+    parts: list[tuple[int, Any]],
+    barrier: Any,
+    placer: Placer,
+    criteria: Criteria,
+    routing: Routing,
+    progress: Progress,
+) -> tuple[list[Riser], list[Shortfall]]:
+    by_flow_m2 = routing.largest_flow_lps / 1000 / area_flow_m3s(1.0, criteria)
+    largest_m2 = min(routing.largest_area_ha * 1e4, by_flow_m2)
+    count = sum(max(1, part.area / largest_m2) for _, part in parts)
+    require_within(layer_name(farm.parcels), count, MAX_PARCELS, tr("outlets to place"))
+    kept_off = None if barrier is None else barrier.buffer(1.0, 2)
+    risers, shortfalls = [], []
+    for done, (row, part) in enumerate(parts):
+        progress(done / len(parts))
+        free = part if kept_off is None else part.difference(kept_off)
+        placed = placer.place(row, part, free, largest_m2) if free.area > 0 else []
+        risers += placed
+        if not placed:
+            inside = np.array(part.representative_point().coords[0][:2])
+            shortfalls.append(Shortfall(row, inside, "no_ground" if free.area > 0 else "cut_off"))
+    return risers, shortfalls
+
+
+def _greatest_height_m(criteria: Criteria, catalogue: Catalogue) -> float:
+    """Of the grade line above the ground, such that a stand could go anywhere on a route."""
+    buried_m = criteria.min_cover_m + 1.0
+    height_m = max(size.max_head_m for size in catalogue) - buried_m
+    if criteria.system == System.CLOSED:
+        return height_m
+    stand_m = criteria.max_stand_height_m - criteria.freeboard_m
+    return min(height_m, stand_m, criteria.max_head_m - buried_m) - _FLOAT_TRAVEL_M
+
+
+def _out_of_reach(
+    mesh: Mesh, levels: dict[int, float], need_m: dict[int, float], gradient: float
+) -> dict[int, tuple[str, float | None]]:
+    """For each node that lacks head: the cause, and the metres lacking where that is the cause."""
+    head_m = best_heads(mesh, levels, gradient)[0]
+    missed = [node for node in need_m if head_m[node] < need_m[node]]
+    if not missed:
+        return {}
+    unbroken = replace(mesh, ceiling_m=np.full(len(mesh.start), np.inf))
+    unbroken_m = best_heads(unbroken, levels, gradient)[0]
+    route_m = dijkstra(mesh.matrix(mesh.length_m), indices=list(levels))
+    direct_m = (np.array(list(levels.values()))[:, None] - gradient * route_m).max(axis=0)
+    causes: dict[int, tuple[str, float | None]] = {}
+    for node in missed:
+        if np.isinf(direct_m[node]):
+            causes[node] = ("cut_off", None)
+        elif direct_m[node] < need_m[node]:
+            causes[node] = ("too_high", float(need_m[node] - direct_m[node]))
+        else:
+            causes[node] = ("valley" if unbroken_m[node] >= need_m[node] else "ridge", None)
+    return causes
+
+
+def _source_finding(frame: Any, row: int, xy: Floats, flow_m3s: float, most_m3s: float) -> Finding:
+    rule, problem = "source_unused", tr("No pipe leaves it. Leave it out of the design.")
+    if flow_m3s:
+        rule = "flow_too_large"
+        problem = tr(
+            "Its main carries {flow:.0f} L/s, and the catalogue's largest pipe only {most:.0f} "
+            "L/s. Add larger sizes, irrigate in turns, or serve less land.",
+            flow=flow_m3s * 1000,
+            most=most_m3s * 1000,
+        )
+    return Finding(WARNING, rule, feature_name(frame, row), about(frame, row, problem), tuple(xy))
+
+
+def _pipe_frame(layout: Layout, flow_m3s: Floats, size_mm: Any) -> Any:
+    edges = [(line.name, edge) for line in layout.lines for edge in line.edges]
+    rows = [
+        (name, graph.edge_length_m(edge), flow_m3s[edge.end] * 1000, size_mm(flow_m3s[edge.end]))
+        for name, edge in edges
+    ]
+    return gpd.GeoDataFrame(
+        rows, columns=ROUTES.names, geometry=[LineString(e.xy) for _, e in edges]
+    )
+
+
+def _outlet_frame(
+    parcels: Any, layout: Layout, served: dict[int, Riser], criteria: Criteria
+) -> Any:
+    ends = [edge.end for line in layout.lines for edge in line.edges]
+    risers = [served[node] for node in ends if node in served]
+    rows = [
+        (
+            f"O{number}",
+            feature_name(parcels, riser.parcel),
+            area_flow_m3s(riser.area_m2, criteria) * 1000,
+            riser.area_m2 / 1e4,
+            riser.ground_m,
+        )
+        for number, riser in enumerate(risers, start=1)
+    ]
+    return gpd.GeoDataFrame(rows, columns=OUTLETS.names, geometry=[Point(r.xy) for r in risers])
