@@ -29,7 +29,7 @@ from .symbols import draw_marker
 from .title_block import SheetOptions
 
 _CAPITAL_HEIGHT = 0.72  # of the font's size; CAD measures text by its capitals
-_UNIT_CODES = {1.0: 6, 0.3048: 2}  # $INSUNITS
+_UNIT_CODES = {0.001: 4, 1.0: 6, 0.3048: 2}  # $INSUNITS
 # Braces group text in CAD, and only some versions of GDAL escape them.
 _STAND_INS = {ord("{"): 0xE001, ord("}"): 0xE002}
 _PIPE_PEN = Pen("#0080ff")
@@ -133,6 +133,18 @@ def write_dxf(
     finally:
         cad.close()
     _amend(path, geography.cad_unit_m, *view)
+
+
+def write_drawings(path: Path, drawings: Sequence[Drawing]) -> None:
+    """Plain drawings one under another, in millimetres of paper."""
+    cad, top = _Cad(path, 1.0), 0.0
+    try:
+        for drawing in drawings:
+            cad.drawing(drawing, (0, top), "drawing")
+            top -= drawing.height + 20
+    finally:
+        cad.close()
+    _amend(path, 0.001, cad.low, cad.high)
 
 
 def _upright(start: Any, end: Any) -> float:

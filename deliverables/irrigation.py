@@ -9,9 +9,10 @@ from ..gis.fields.table import Table
 from ..solver.findings import count_errors
 from ..solver.irrigation.design import Design
 from ..solver.language import tr
+from .bill import bill, cost_summary
 from .contents import Contents
 from .irrigation_details import details, structure_schedule
-from .irrigation_quantities import bill, bill_items, cost_summary
+from .irrigation_quantities import bill_items
 from .irrigation_report import hydraulic_table, report, system_text
 from .irrigation_sections import Envelope, line_sections
 from .report_parts import stored_settings

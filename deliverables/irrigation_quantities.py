@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,8 +13,7 @@ from ..solver.hydraulics.local_losses import deflection_rad
 from ..solver.irrigation import design as kinds
 from ..solver.irrigation.design import Design, Pipe, Structure
 from ..solver.language import tr
-from .document import Column, Schedule
-from .earthworks import depth_class_text, measure
+from .bill import Item, earthwork_items
 from .irrigation_details import subtype_text, trenches
 from .irrigation_sections import KINDS, pipes_by_line, size_text
 from .section import corner_indices
@@ -26,58 +24,14 @@ LEAST_BEND_DEG = 5.0  # less is taken up in the joints
 _LARGEST_GATE_VALVE_M = 0.25  # butterfly valves beyond (Publication 582, 8-3)
 
 
-@dataclass(frozen=True)
-class Item:
-    group: str
-    description: str
-    unit: str
-    quantity: float
-    amount: float | None = None  # None: counted, and priced under another item
-
-
 def bill_items(design: Design) -> list[Item]:
     return [
         *_pipes(design),
         *_fittings(design),
         *_valves(design),
         *_structures(design),
-        *_earthworks(design),
+        *earthwork_items(trenches(design), design.criteria.trench_cost_per_m3),
     ]
-
-
-def bill(items: list[Item]) -> Schedule:
-    columns = [
-        Column(tr("Item"), 0),
-        Column(tr("Group")),
-        Column(tr("Description")),
-        Column(tr("Unit")),
-        Column(tr("Quantity"), 1),
-        Column(tr("Unit price"), 2),
-        Column(tr("Amount"), 2),
-    ]
-    rows = []
-    for number, item in enumerate(items, 1):
-        price = None if item.amount is None else item.amount / item.quantity
-        rows.append(
-            [number, item.group, item.description, item.unit, item.quantity, price, item.amount]
-        )
-    total = [None, None, tr("Total"), None, None, None, sum(item.amount or 0 for item in items)]
-    note = tr(
-        "Prices are those that the design was given. An item with no price is counted for "
-        "ordering: the design has no separate price for it. No allowance is made for waste."
-    )
-    return Schedule(tr("Bill of quantities"), columns, rows, total, note)
-
-
-def cost_summary(items: list[Item]) -> Schedule:
-    amounts: dict[str, float] = defaultdict(float)
-    for item in items:
-        if item.amount is not None:
-            amounts[item.group] += item.amount
-    total = sum(amounts.values())
-    rows = [[group, cost, 100 * cost / total if total else None] for group, cost in amounts.items()]
-    columns = [Column(tr("Group")), Column(tr("Amount"), 2), Column(tr("Share (%)"), 1)]
-    return Schedule(tr("Costs"), columns, rows, [tr("Total"), total, None])
 
 
 def _pipes(design: Design) -> Iterator[Item]:
@@ -185,19 +139,3 @@ def _structures(design: Design) -> Iterator[Item]:
         if heights and rows[0].kind != kinds.AIR_VALVE:
             text = tr("{item}, {height:.2f} m high in all", item=text, height=sum(heights))
         yield Item(tr("Structures"), text, tr("each"), len(rows), sum(row.cost for row in rows))
-
-
-def _earthworks(design: Design) -> Iterator[Item]:
-    works, group = measure(trenches(design)), tr("Earthworks")
-    for index, volume in enumerate(works.dug_m3):
-        if volume > 0:
-            amount = volume * design.criteria.trench_cost_per_m3
-            yield Item(group, depth_class_text(index), tr("m³"), volume, amount)
-    for text, volume in (
-        (tr("Sand bedding"), works.bedding_m3),
-        (tr("Sand surround"), works.surround_m3),
-        (tr("Compacted backfill"), works.backfill_m3),
-        (tr("Surplus soil to remove"), works.surplus_m3),
-    ):
-        if volume > 0:
-            yield Item(group, text, tr("m³"), volume)
