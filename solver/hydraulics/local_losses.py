@@ -40,15 +40,6 @@ def size_change_k(from_bore_m: float, to_bore_m: float) -> float:
     return float(np.interp(area_ratio, _CONTRACTION_AREA_RATIOS, _CONTRACTION_K))
 
 
-def trash_rack_k(open_share: float) -> float:
-    """1.45 − 0.45·r − r² on the velocity between the bars, r being clear over gross area (Creager).
-
-    >>> round(trash_rack_k(0.5), 3)
-    0.975
-    """
-    return 1.45 - 0.45 * open_share - open_share**2
-
-
 def deflection_rad(before: Floats, after: Floats) -> Any:
     """The angle in plan between directions given as (..., 2) vectors."""
     cross = before[..., 0] * after[..., 1] - before[..., 1] * after[..., 0]

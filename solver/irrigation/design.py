@@ -29,8 +29,8 @@ WEIR_KINDS = (OVERFLOW_STAND, GATE_STAND)
 STAND_KINDS = (FLOAT_STAND, *WEIR_KINDS)
 FREE_SURFACE_KINDS = (*SOURCE_KINDS, *STAND_KINDS)
 AIR_KINDS = (VENT, AIR_VALVE, SURGE_RISER)
-# Where several structures share a node, the earliest kind here is the node's own row.
 KINDS = (*FREE_SURFACE_KINDS, OUTLET, *AIR_KINDS, BLOW_OFF, JUNCTION, REDUCER)
+RELIEF = "relief"  # the subtype of an air valve row that lets out water, not air
 
 
 @dataclass(eq=False)
@@ -111,6 +111,14 @@ class Structure:
     release_m: float | None = None  # orifice for continuous air release
     vacuum_m: float | None = None  # orifice for vacuum relief
     close_s: float | None = None  # least safe closing time
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+    @property
+    def lets_air_out(self) -> bool:
+        return self.kind in (*FREE_SURFACE_KINDS, *AIR_KINDS) and self.subtype != RELIEF
 
 
 @dataclass(eq=False)

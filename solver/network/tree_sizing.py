@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints
+from .tree import heads_down, needs_up
 
 # Head gained by a larger pipe is not worth weighing below this.
 _LEAST_WIDTH_M = 1e-9
@@ -24,7 +25,7 @@ class TreeProblem:
     """A forest in which link `i` runs from node `parent[i]` to node `i`.
 
     A link's options are the columns of `loss_m` and `cost`, each for the link's whole length. An
-    infinite cost bars an option; every link needs one that is allowed. The rows of roots are unused.
+    infinite cost bars an option; every link needs one that is allowed. Roots' rows are unused.
     """
 
     parent: Ints  # (n,) lower than the node's own index; -1 at a root
@@ -58,28 +59,11 @@ class TreeProblem:
     @cached_property
     def reachable_m(self) -> Floats:
         """The highest head that any choice of sizes gives each node."""
-        return self.heads_m(self.least_loss_m, self.max_head_m)
+        return heads_down(self.parent, self.least_loss_m, self.max_head_m)
 
     @property
     def shortfall_m(self) -> Floats:
         return np.maximum(self.min_head_m - self.reachable_m, 0.0)
-
-    def heads_m(self, loss_m: Floats, ceiling_m: Floats) -> Floats:
-        """Heads from the roots down, given each link's loss and a ceiling at each node."""
-        heads, losses = ceiling_m.tolist(), loss_m.tolist()
-        for node, parent in enumerate(self.parent.tolist()):
-            if parent >= 0:
-                heads[node] = min(heads[node], heads[parent] - losses[node])
-        return np.array(heads)
-
-    def needs_m(self, loss_m: Floats, min_head_m: Floats) -> Floats:
-        """The lowest head at each node that serves it and everything below it."""
-        needs, losses, parents = min_head_m.tolist(), loss_m.tolist(), self.parent.tolist()
-        for node in range(len(parents) - 1, -1, -1):
-            parent = parents[node]
-            if parent >= 0:
-                needs[parent] = max(needs[parent], needs[node] + losses[node])
-        return np.array(needs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +92,9 @@ def sizing_from_shares(
     """The heads and cost that follow from chosen options and levels."""
     share[problem.parent < 0] = 0.0
     used = share > 0
-    head_m = problem.heads_m((np.where(used, problem.loss_m, 0.0) * share).sum(axis=1), ceiling_m)
+    head_m = heads_down(
+        problem.parent, (np.where(used, problem.loss_m, 0.0) * share).sum(axis=1), ceiling_m
+    )
     cost = float(problem.cost[used] @ share[used])
     if problem.head_cost_per_m is not None and problem.free_head_m is not None:
         paid = problem.head_cost_per_m > 0
@@ -119,7 +105,7 @@ def sizing_from_shares(
 
 def size_split(problem: TreeProblem) -> Sizing:
     """The least-cost design in which each link may be made of two sizes."""
-    corner, width_m, slope = _lower_hulls(problem)
+    corner, width_m, slope = lower_hulls(problem)
     start_m, ceiling_m = _merge_curves(problem, width_m, slope)
 
     head_m = ceiling_m.copy()
@@ -141,7 +127,7 @@ def size_split(problem: TreeProblem) -> Sizing:
     return sizing_from_shares(problem, share, ceiling_m)
 
 
-def _lower_hulls(problem: TreeProblem) -> tuple[Ints, Floats, Floats]:
+def lower_hulls(problem: TreeProblem) -> tuple[Ints, Floats, Floats]:
     """Each link's cost against loss: its corner options, and the width and slope between them."""
     cost = np.where(problem.parent[:, None] < 0, 0.0, problem.cost)
     loss_m = np.where(np.isfinite(cost) & (problem.parent[:, None] >= 0), problem.loss_m, 0.0)
@@ -171,9 +157,13 @@ def _merge_curves(problem: TreeProblem, width_m: Floats, slope: Floats) -> tuple
     and the slope lost there.
     """
     reachable_m = problem.reachable_m
-    low_m = problem.needs_m(problem.least_loss_m, np.minimum(problem.min_head_m, reachable_m))
+    low_m = needs_up(
+        problem.parent, problem.least_loss_m, np.minimum(problem.min_head_m, reachable_m)
+    )
     # A node that needs nothing still has a floor: no sizes lose more than all the widths.
-    worst_m = problem.heads_m(problem.least_loss_m + width_m.sum(axis=1), problem.max_head_m)
+    worst_m = heads_down(
+        problem.parent, problem.least_loss_m + width_m.sum(axis=1), problem.max_head_m
+    )
     unbounded_m = min(worst_m.min(), low_m[np.isfinite(low_m)].min(initial=np.inf))
     floor_m = unbounded_m - (problem.least_loss_m.sum() + width_m.sum())
     low_m = np.minimum(np.where(np.isfinite(low_m), low_m, floor_m), reachable_m)

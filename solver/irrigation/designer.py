@@ -1,0 +1,92 @@
+"""Designing a scheme from end to end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..findings import count_errors
+from ..language import tr
+from ..progress import SILENT, Progress
+from .air import add_air_fittings
+from .assembly import assemble
+from .checker import check_design
+from .costs import life_cost
+from .criteria import Criteria, Demand, Method
+from .design import Design
+from .editing import numbered
+from .flows import propose_turns
+from .planning import better, plan_site
+from .scheme import Scheme
+from .site import survey_site
+from .sizing import Plan
+from .stations import Stations, place_stations
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    design: Design
+    by_procedure: Design | None = None  # what the least-cost design was weighed against
+
+
+def design_scheme(scheme: Scheme, criteria: Criteria, progress: Progress = SILENT) -> Design:
+    """The checked design, or the nearest one with errors among its findings."""
+    return design_and_compare(scheme, criteria, progress).design
+
+
+def design_and_compare(scheme: Scheme, criteria: Criteria, progress: Progress = SILENT) -> Outcome:
+    stations = place_stations(scheme, progress.part(0, 0.05))
+    for twin in stations.twins:
+        raise InputError(
+            tr(
+                "Line {line} closes a loop. Delete one of the loop's pipes.",
+                line=scheme.layout.lines[stations.line[twin]].name,
+            )
+        )
+    scheme = _with_turns(scheme, stations, criteria)
+    site = survey_site(scheme, stations, replace(criteria, method=Method.STANDARD))
+    split = 1.0 if criteria.method == Method.STANDARD else 0.3
+    standard_plan = plan_site(site, progress.part(0.05, 0.85 * split))
+    standard = _finished(scheme, standard_plan, progress.part(0.85 * split, split))
+    if criteria.method == Method.STANDARD:
+        return Outcome(standard)
+
+    plan = plan_site(replace(site, criteria=criteria), progress.part(split, 0.9))
+    design = _finished(scheme, plan, progress.part(0.9, 1))
+    faults = count_errors(design.findings), count_errors(standard.findings)
+    if plan.lack_m or standard_plan.lack_m:
+        keep = better(plan, standard_plan) is plan
+    else:
+        keep = (faults[0], life_cost(design)) <= (faults[1], life_cost(standard))
+    return Outcome(design if keep else replace(standard, criteria=criteria), standard)
+
+
+def _with_turns(scheme: Scheme, stations: Stations, criteria: Criteria) -> Scheme:
+    """The outlets with the turns that the design is made for."""
+    turns: list[str] | list[None]
+    if criteria.demand == Demand.AS_GIVEN:
+        return scheme
+    if criteria.demand == Demand.PROPOSE_TURNS:
+        at = np.array([stations.of_node[outlet.node] for outlet in scheme.outlets])
+        flows_m3s = np.array([outlet.flow_m3s for outlet in scheme.outlets])
+        turns = propose_turns(stations.parent, at, flows_m3s, criteria.turns)
+    else:
+        turns = [None] * len(scheme.outlets)
+    outlets = (replace(outlet, turn=turn) for outlet, turn in zip(scheme.outlets, turns))
+    return replace(scheme, outlets=tuple(outlets))
+
+
+def _finished(scheme: Scheme, plan: Plan, progress: Progress) -> Design:
+    return finish_design(scheme, assemble(scheme, plan), progress)
+
+
+def finish_design(scheme: Scheme, design: Design, progress: Progress = SILENT) -> Design:
+    """Add the vents and blow-offs to pipes and stands, then number and check the whole."""
+    progress(0)
+    design = add_air_fittings(design)
+    progress(0.6)
+    design = check_design(numbered(design))
+    design.findings += scheme.findings
+    return design
