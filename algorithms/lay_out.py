@@ -111,7 +111,7 @@ class LayOut(Algorithm):
         run.write("OUT_PARCELS", laid.parcels)
         run.log(
             tr(
-                "{outlets} outlets serve {served:.1f} of {area:.1f} ha, with {length:.0f} m of pipe.",
+                "{outlets} outlets serve {served:.1f} of {area:.1f} ha. Pipe: {length:.0f} m.",
                 outlets=len(laid.outlets),
                 served=laid.parcels["served_ha"].sum(),
                 area=laid.parcels["area_ha"].sum(),

@@ -60,7 +60,7 @@ def clean_network(
     """Lines run away from the `sources`, if any. A loose end within `gap_m` of a line is a gap."""
     snapping = snapping or Snapping()
     findings: list[Finding] = []
-    rows, xyz = point_rows(sources) if sources is not None else ([], np.zeros((0, 3)))
+    rows, xyz = point_rows(sources) if sources is not None else (np.zeros(0, int), np.zeros((0, 3)))
     network, changes, crossings = node_layer(pipes, snapping, findings, xyz[:, :2])
     findings += [change_finding(pipes, change) for change in changes]
     findings += [crossing_finding(pipes, network, crossing) for crossing in crossings]
@@ -180,7 +180,7 @@ def _gaps(network: Network, network_of: dict[int, int], reach_m: float) -> list[
     return gaps
 
 
-def _links(edges: tuple[Edge, ...], ends: Floats, group: Any) -> list[tuple[float, int, int, Any]]:
+def _links(edges: tuple[Edge, ...], ends: Floats, group: Any) -> list[Any]:
     """From each group of edges, its shortest link to another: (length, end, edge met, where)."""
     of_end = np.repeat(group, 2)
     gaps_m, nearest = cKDTree(ends).query(ends, min(_NEIGHBOURS, len(ends)))

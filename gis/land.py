@@ -32,9 +32,11 @@ class Steps:
     """Straight lines cut into short steps; line i has those from `first[i]`."""
 
     first: Ints
+    xy: Floats  # the middle of each
     length_m: Floats
     weight_m: Floats
     floor_m: Floats  # NaN where there is no ground
+    low_m: Floats  # the lowest ground
     ceiling_m: Floats
 
 
@@ -56,7 +58,9 @@ class Land:
     ) -> None:
         self.ground, self.barrier = ground, barrier
         self._parcels, self._guides = prep(unary_union(list(parcels))), guides
-        self._factors, self._height_m = factors, height_m
+        self._factors, self.height_m = factors, height_m
+        self._lowered: list[tuple[Any, float, float]] = []
+        self._most_lowered_m = 0.0
         self._guide_m = sum(chainages(xy)[-1] for xy in guides)
         self._near_guide = cKDTree(densified(guides, max(2.0, self._guide_m / 1e6)))
         self._step_m = float(np.clip(ground.cell_m, 4.0, 10.0))
@@ -78,8 +82,20 @@ class Land:
         factor[away] = np.where(contains(self._parcels, middle[away]), *self._factors[::-1])
         step_m = (length_m / counts)[line]
         floor_m = np.maximum(behind_m, ahead_m) - _DIP_M
-        ceiling_m = np.minimum(behind_m, ahead_m) + self._height_m
-        return Steps(first, step_m, step_m * factor, floor_m, ceiling_m)
+        low_m = np.minimum(behind_m, ahead_m)
+        ceiling_m = low_m + self.height_m - self.lowered_m(middle)
+        return Steps(first, middle, step_m, step_m * factor, floor_m, low_m, ceiling_m)
+
+    def lower(self, xy: Floats, reach_m: float, by_m: float, most_m: float) -> None:
+        """Allow the grade line less height near these points, by up to `most_m` in all."""
+        self._lowered.append((cKDTree(xy), reach_m, by_m))
+        self._most_lowered_m = most_m
+
+    def lowered_m(self, xy: Floats) -> Floats:
+        total_m = np.zeros(len(xy))
+        for points, reach_m, by_m in self._lowered:
+            total_m += by_m * np.isfinite(points.query(xy, distance_upper_bound=reach_m)[0])
+        return np.minimum(total_m, self._most_lowered_m)
 
     def blocks(self, start: Floats, end: Floats) -> bool:
         return self._blocking is not None and self._blocking.intersects(LineString([start, end]))

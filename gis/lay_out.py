@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 
@@ -23,7 +23,6 @@ from ..solver.language import tr
 from ..solver.language import translatable as _
 from ..solver.network import graph
 from ..solver.network.layout import Layout
-from ..solver.network.routing import Mesh, Tree, best_heads
 from ..solver.progress import SILENT, Progress
 from ..solver.settings import check_settings, setting
 from .fields.layout import OUTLETS, ROUTES
@@ -33,13 +32,16 @@ from .land import APART_M, Land, outlines, search_bounds
 from .limits import MAX_PARCELS, require_within
 from .parcel_outlets import Placer, Riser
 from .parcel_report import Shortfall, report_parcels
+from .route_search import Heads, find_routes
 from .scheme import Reading, area_flow_m3s, read_sources
 from .shapes import empty_layer, parts_of, point_rows, single_parts
-from .straightening import straighten
 
 _INLET_LOSS_M = 0.3
 _FITTINGS_M = 0.2  # kept in hand at an outlet, beyond the loss in its valve
 _FLOAT_TRAVEL_M = 0.7
+_BORE_AND_GRADE_M = 1.0  # from the least cover down to the invert
+_HOLLOW_LOSS_M = 0.3  # from the last stand to the bottom of a hollow, at the least
+_LONG_M_PER_HA = 300.0
 _USUAL_VELOCITY_MPS = 1.0
 _INTAKE_M = 10.0  # a barrier gives way this far around a source that lies on it
 
@@ -116,49 +118,45 @@ def lay_out(
         farm, parts, barrier, Placer(ground, source_xy), criteria, routing, progress.part(0, 0.1)
     )
 
-    height_m = _greatest_height_m(criteria, catalogue)
+    heads = _heads(criteria, catalogue, routing)
     factors = (routing.open_factor, routing.parcel_factor)
+    height_m = max(heads.stand_m, heads.pipe_m - _HOLLOW_LOSS_M)
     land = Land([part for _, part in parts], guides, barrier, ground, factors, height_m)
     source_m = ground.require(
         source_xy, sources[0].name, lambda at: describe(farm.sources, source_rows[at])
     )
     levels = {
-        source.node: (level_m + height_m if source.pumped else source.level_m) - _INLET_LOSS_M
-        for source, level_m in zip(sources, source_m)
+        source.node: (ground_m + heads.stand_m if source.pumped else source.level_m or 0.0)
+        - _INLET_LOSS_M
+        for source, ground_m in zip(sources, source_m)
     }
     mesh = land.mesh(np.vstack([source_xy, *(riser.xy for riser in risers)]), bounds)
-    progress(0.25)
 
-    gradient = routing.gradient_m_per_km / 1000
     above_m = criteria.outlet_head_m + criteria.outlet_valve_loss_m + _FITTINGS_M
     riser_at = dict(enumerate(risers, start=len(sources)))
-    need_m = {node: riser.ground_m + above_m for node, riser in riser_at.items()}
-    missed = _out_of_reach(mesh, levels, need_m, gradient)
-    shortfalls += [Shortfall(riser_at[n].parcel, riser_at[n].xy, *why) for n, why in missed.items()]
-    served = {node: riser for node, riser in riser_at.items() if node not in missed}
-    needs = {n: (need_m[n], area_flow_m3s(riser.area_m2, criteria)) for n, riser in served.items()}
+    needs = {
+        node: (riser.ground_m + above_m, area_flow_m3s(riser.area_m2, criteria))
+        for node, riser in riser_at.items()
+    }
     price, size_mm = pipe_prices(catalogue, min(_USUAL_VELOCITY_MPS, criteria.max_velocity_mps))
-    tree = Tree(mesh, levels, needs, gradient, price)
-    tree.improve(progress.part(0.3, 0.85))
-    edges = straighten(tree, land, progress.part(0.85, 1))
-    layout = graph.gather_lines(
-        mesh.xy, graph.direct(edges, list(levels)), list(levels), lambda _: ""
-    )
+    found = find_routes(land, mesh, levels, needs, heads, price, progress.part(0.25, 1))
+    for node, cause in found.missed.items():
+        shortfalls.append(Shortfall(riser_at[node].parcel, riser_at[node].xy, *cause))
+    served = {node: riser for node, riser in riser_at.items() if node not in found.missed}
+    directed = graph.direct(found.edges, list(levels))
+    layout = graph.gather_lines(mesh.xy, directed, list(levels), lambda feature: "")
 
     most_m3s = max(area_m2(size.inner_m) for size in catalogue) * criteria.max_velocity_mps
     for row, node in zip(source_rows, levels):
-        heaviest_m3s = max((tree.flow[edge.end] for edge in edges if edge.start == node), default=0)
-        if served and not 0 < heaviest_m3s <= most_m3s:
-            findings.append(
-                _source_finding(farm.sources, row, mesh.xy[node], heaviest_m3s, most_m3s)
-            )
-    parcels = report_parcels(
-        farm.parcels, parts, list(served.values()), shortfalls, criteria, findings
-    )
+        main_m3s = max((found.flow_m3s[e.end] for e in found.edges if e.start == node), default=0)
+        if served and not 0 < main_m3s <= most_m3s:
+            findings.append(_source_finding(farm.sources, row, mesh.xy[node], main_m3s, most_m3s))
+    findings += _long_lines(layout, directed, served)
+    risers = list(served.values())
     return LaidOut(
-        _pipe_frame(layout, tree.flow, size_mm),
+        _pipe_frame(layout, found.flow_m3s, size_mm),
         _outlet_frame(farm.parcels, layout, served, criteria),
-        parcels,
+        report_parcels(farm.parcels, parts, risers, shortfalls, criteria, findings),
         findings,
     )
 
@@ -233,37 +231,46 @@ def _risers(
     return risers, shortfalls
 
 
-def _greatest_height_m(criteria: Criteria, catalogue: Catalogue) -> float:
-    """Of the grade line above the ground, such that a stand could go anywhere on a route."""
-    buried_m = criteria.min_cover_m + 1.0
-    height_m = max(size.max_head_m for size in catalogue) - buried_m
+def _heads(criteria: Criteria, catalogue: Catalogue, routing: Routing) -> Heads:
+    gradient, buried_m = routing.gradient_m_per_km / 1000, criteria.min_cover_m + _BORE_AND_GRADE_M
+    pipe_m = max(size.max_head_m for size in catalogue) - buried_m
     if criteria.system == System.CLOSED:
-        return height_m
-    stand_m = criteria.max_stand_height_m - criteria.freeboard_m
-    return min(height_m, stand_m, criteria.max_head_m - buried_m) - _FLOAT_TRAVEL_M
+        return Heads(gradient, pipe_m, pipe_m)
+    pipe_m = min(pipe_m, criteria.max_head_m - buried_m) - _FLOAT_TRAVEL_M
+    stand_m = criteria.max_stand_height_m - criteria.freeboard_m - _FLOAT_TRAVEL_M
+    return Heads(gradient, min(stand_m, pipe_m), pipe_m)
 
 
-def _out_of_reach(
-    mesh: Mesh, levels: dict[int, float], need_m: dict[int, float], gradient: float
-) -> dict[int, tuple[str, float | None]]:
-    """For each node that lacks head: the cause, and the metres lacking where that is the cause."""
-    head_m = best_heads(mesh, levels, gradient)[0]
-    missed = [node for node in need_m if head_m[node] < need_m[node]]
-    if not missed:
-        return {}
-    unbroken = replace(mesh, ceiling_m=np.full(len(mesh.start), np.inf))
-    unbroken_m = best_heads(unbroken, levels, gradient)[0]
-    route_m = dijkstra(mesh.matrix(mesh.length_m), indices=list(levels))
-    direct_m = (np.array(list(levels.values()))[:, None] - gradient * route_m).max(axis=0)
-    causes: dict[int, tuple[str, float | None]] = {}
-    for node in missed:
-        if np.isinf(direct_m[node]):
-            causes[node] = ("cut_off", None)
-        elif direct_m[node] < need_m[node]:
-            causes[node] = ("too_high", float(need_m[node] - direct_m[node]))
-        else:
-            causes[node] = ("valley" if unbroken_m[node] >= need_m[node] else "ridge", None)
-    return causes
+def _long_lines(
+    layout: Layout, directed: graph.Directed, served: dict[int, Riser]
+) -> list[Finding]:
+    """Far land may be within reach and yet not worth its pipe."""
+    beyond: dict[int, Floats] = defaultdict(lambda: np.zeros(2))  # metres of pipe, hectares
+    carried = {}
+    for edge in reversed(directed.tree):
+        own_ha = served[edge.end].area_m2 / 1e4 if edge.end in served else 0.0
+        carried[edge] = beyond[edge.end] + (graph.edge_length_m(edge), own_ha)
+        beyond[edge.start] += carried[edge]
+    findings, reported = [], set()
+    for line in layout.lines:
+        for edge in line.edges:
+            length_m, area_ha = carried[edge]
+            if edge.start in reported:
+                reported.add(edge.end)
+            elif length_m > max(1000, _LONG_M_PER_HA * area_ha):
+                reported.add(edge.end)
+                message = tr(
+                    "From here on, line {line} takes {length:.0f} m of pipe to serve {area:.1f} "
+                    "ha. Consider leaving that land out.",
+                    line=line.name,
+                    length=length_m,
+                    area=area_ha,
+                )
+                per_ha = (length_m / area_ha, _LONG_M_PER_HA)
+                findings.append(
+                    Finding(WARNING, "long_route", line.name, message, tuple(edge.xy[0]), *per_ha)
+                )
+    return findings
 
 
 def _source_finding(frame: Any, row: int, xy: Floats, flow_m3s: float, most_m3s: float) -> Finding:

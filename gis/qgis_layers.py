@@ -36,7 +36,8 @@ def read_layer(
     name, count = source.sourceName(), source.featureCount()
     require_within(name, count, MAX_FEATURES, tr("features"))
     fields = source.fields().names()
-    ids, records, geometries = [], [], []
+    ids: list[int] = []
+    records, geometries = [], []
     for feature in features(source):
         if not len(ids) % 2000:
             progress(min(1.0, len(ids) / max(count, 1)))
@@ -76,7 +77,7 @@ def _shapes(table: Any, geometries: list[Any], plane: Plane, crs: Any) -> list[A
     vertices = sum(each.constGet().nCoordinates() for each in geometries if not each.isNull())
     require_within(table.attrs["layer"], vertices, MAX_VERTICES, tr("vertices"))
     steps = plane.steps_to_plane(crs)
-    shapes = []
+    shapes: list[Any] = []
     for row, drawn in enumerate(geometries):
         if drawn.isNull() or drawn.isEmpty():
             shapes.append(None)

@@ -174,7 +174,8 @@ def _outlets(
     turns, names = texts(frame, "turn"), unique_names(frame, node_of, "O")
     if reading.area_field and not reading.flow_field:
         flow_m3s = np.where(np.isnan(area_m2), flow_m3s, np.nan)  # the user chose the areas
-    outlets, first_at = [], {}
+    outlets = []
+    first_at: dict[int, int] = {}
     for row in sorted(node_of, key=lambda row: (node_of[row], names[row])):
         node, flow = node_of[row], float(flow_m3s[row])
         if math.isnan(flow) or (flow == 0 and area_m2[row] > 0 and criteria.duty_lps_per_ha):

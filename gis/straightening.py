@@ -38,7 +38,7 @@ class _Straightener:
             leaving[path[0]].append(number)
         head_m = dict(self._tree.levels)
         waiting = [number for source in head_m for number in leaving[source]]
-        edges = []
+        edges: list[Edge] = []
         for number in waiting:  # grows as it is read, from the sources down
             progress(len(edges) / len(self._paths))
             path = self._paths[number]

@@ -23,6 +23,7 @@ from ..progress import SILENT, Progress
 _TRIES = 12  # places tried for a branch, cheapest first
 _PASSES = 6
 _MOST_MOVES = 12_000
+_FORK_M = 20.0  # a fork is worth this much of the pipe that feeds it
 _SLACK_M = 1e-6
 
 
@@ -111,7 +112,9 @@ class Tree:
         for done in range(passes):
             before, nodes = self.cost(), self.key_nodes()
             # Small branches first, so that they gather before a main is moved to suit them.
-            for count, node in enumerate(sorted(nodes, key=lambda n: round(self.flow[n], 9))):
+            for count, node in enumerate(
+                sorted(nodes, key=lambda n: round(float(self.flow[n]), 9))
+            ):
                 progress((done + count / len(nodes)) / passes)
                 if self.parent[node] >= 0 and self._is_key(node):
                     self._move(node)
@@ -188,6 +191,10 @@ class Tree:
         # What carrying the branch's flow adds to the pipe between each node and its source.
         wider = self.price(self.flow[nodes] + flow) - self.price(self.flow[nodes])
         added = _accumulate(up, wider * mesh.weight_m[links] * fed, np.add)
+
+        # A new fork has its price, so that a branch leaves from a nearby outlet or fork instead.
+        plain = (self._children[nodes] == 1) & (self.need_m[nodes] == -np.inf) & fed
+        added += _FORK_M * self.price(self.flow[nodes] + flow) * plain
 
         rate = float(self.price(flow))
         best, path = rate * old_m + added[np.searchsorted(nodes, old[-1])], old
