@@ -14,7 +14,7 @@ from .contents import Detail
 from .document import Column, Schedule
 from .drawing import Drawing
 from .earthworks import Trench, trench_detail
-from .irrigation_sections import KINDS, size_text
+from .irrigation_sections import KINDS, kind_of, size_text
 from .retranslate import retranslate
 from .section import chainage_text
 
@@ -23,7 +23,6 @@ SUBTYPES = {
     "unbalanced": _("Unbalanced"),
     "alfalfa": _("Alfalfa valve"),
     "orchard": _("Orchard valve"),
-    "relief": _("Relief"),
 }
 
 _Entry = tuple[str, Optional[int], Callable[[Structure], Any]]  # title, decimals, value
@@ -38,24 +37,22 @@ def _less(upper: float | None, lower: float | None) -> float | None:
 
 
 def subtype_text(row: Structure) -> str:
-    return tr(SUBTYPES[row.subtype]) if row.subtype in SUBTYPES else row.subtype
+    return tr(SUBTYPES[row.subtype]) if row.subtype in SUBTYPES else ""
 
 
 def highest_water_m(row: Structure) -> float | None:
     """Inside a stand: a float valve keeps out the level upstream of it."""
-    inside = [row.hgl_out_m, row.static_m]
-    inside += [] if row.kind in (kinds.FLOAT_STAND, kinds.PUMP_STAND) else [row.hgl_in_m]
-    return max((level for level in inside if level is not None), default=None)
+    return row.static_m if row.kind == kinds.FLOAT_STAND else row.hgl_in_m
 
 
 _PLACE: tuple[_Entry, ...] = (
-    (_("Name"), None, lambda row: row.name or row.id),
+    (_("Name"), None, lambda row: row.label),
     (_("Line"), None, lambda row: row.line),
     (_("Chainage"), None, lambda row: chainage_text(row.chainage_m, 1)),
     (_("Ground level (m)"), 2, _times("ground_m")),
     (_("Invert level (m)"), 2, _times("invert_m")),
 )
-_KIND: _Entry = (_("Kind"), None, lambda row: tr(KINDS[row.kind].title))
+_KIND: _Entry = (_("Kind"), None, lambda row: tr(kind_of(row).title))
 _TYPE: _Entry = (_("Type"), None, subtype_text)
 _TOP: _Entry = (_("Top level (m)"), 2, _times("top_m"))
 _BORE: _Entry = (_("Bore D (mm)"), 0, _times("dn_m", 1000))

@@ -100,8 +100,8 @@ def overflow_stand(gates: bool = False) -> Drawing:
         sketch.line([(-0.58, top + 0.12), (-0.32, top + 0.12)], HEAVY)
         _gate(sketch, half - 0.06, top)
         sketch.callout((-0.5, 0.1), (-1.3, -0.65), tr("Branch with its gate"))
-    sketch.circle((-0.65 if gates else -0.45, top - 0.22), 0.11, WHITE)
-    sketch.callout((-0.7 if gates else -0.5, top - 0.2), (-1.3, top + 0.45), tr("To the wasteway"))
+    sketch.circle((0.62, below + 0.3), 0.11, WHITE)
+    sketch.callout((0.62, below + 0.3), (half + 0.35, below + 0.3), tr("To the wasteway"))
     return sketch.finished()
 
 

@@ -15,12 +15,12 @@ from ..solver.irrigation.design import Design, Pipe, Structure
 from ..solver.language import tr
 from .bill import Item, earthwork_items
 from .irrigation_details import subtype_text, trenches
-from .irrigation_sections import KINDS, pipes_by_line, size_text
+from .irrigation_sections import kind_of, pipes_by_line, size_text
 from .section import corner_indices
 from .setting_out import OFF_LINE_M
 
 BEND_ANGLES_DEG = (11.25, 22.5, 45.0, 90.0)
-LEAST_BEND_DEG = 5.0  # less is taken up in the joints
+_IN_THE_JOINTS_DEG = 5.0  # half the smallest bend
 _LARGEST_GATE_VALVE_M = 0.25  # butterfly valves beyond (Publication 582, 8-3)
 
 
@@ -57,7 +57,7 @@ def _counted(group: str, counts: Counter[str]) -> Iterator[Item]:
 def _bend_angles(turn_deg: float) -> list[float]:
     """The stock bends that make up a turn, to within what the joints take."""
     angles: list[float] = []
-    while turn_deg >= LEAST_BEND_DEG + (2 if angles else 0):
+    while turn_deg >= _IN_THE_JOINTS_DEG:
         angles.append(min(BEND_ANGLES_DEG, key=lambda stock: abs(stock - turn_deg)))
         turn_deg -= angles[-1]
     return angles
@@ -129,12 +129,13 @@ def _valves(design: Design) -> Iterator[Item]:
 
 
 def _structures(design: Design) -> Iterator[Item]:
-    groups: dict[tuple[int, float], list[Structure]] = defaultdict(list)
+    groups: dict[tuple[int, str, float], list[Structure]] = defaultdict(list)
     for row in design.structures:
         if row.kind not in (kinds.JUNCTION, kinds.REDUCER) or row.cost:
-            groups[kinds.KINDS.index(row.kind), round(row.dn_m or row.valve_m or 0, 4)].append(row)
-    for (_, bore_m), rows in sorted(groups.items()):
-        text = tr(KINDS[rows[0].kind].title) + (f" {_mm(bore_m)}" if bore_m else "")
+            bore_m = round(row.dn_m or row.valve_m or 0, 4)
+            groups[kinds.KINDS.index(row.kind), kind_of(row).title, bore_m].append(row)
+    for (_, title, bore_m), rows in sorted(groups.items()):
+        text = tr(title) + (f" {_mm(bore_m)}" if bore_m else "")
         heights = [row.top_m - row.invert_m for row in rows if row.top_m is not None]
         if heights and rows[0].kind != kinds.AIR_VALVE:
             text = tr("{item}, {height:.2f} m high in all", item=text, height=sum(heights))

@@ -9,14 +9,17 @@ import numpy as np
 
 from ..solver.hydraulics.constants import GRAVITY_MPS2, WATER_VISCOSITY_M2S
 from ..solver.hydraulics.friction import FrictionLaw, velocity_head_m, velocity_mps
+from ..solver.hydraulics.local_losses import EXIT_K, deflection_rad
 from ..solver.hydraulics.weirs import WEIR_COEFFICIENT
 from ..solver.irrigation import design as kinds
-from ..solver.irrigation.criteria import SETTINGS, LocalLosses
+from ..solver.irrigation.criteria import SETTINGS
 from ..solver.irrigation.design import Design, Pipe, Structure
+from ..solver.irrigation.grade_line import float_valve_of, outlet_need_m
+from ..solver.irrigation.losses import turn_k
 from ..solver.language import tr
 from .document import Block, Column, Heading, Paragraph, Schedule
 from .irrigation_details import in_order
-from .irrigation_sections import KINDS, allowed_head_m, size_text
+from .irrigation_sections import KINDS, allowed_head_m, kind_of, size_text
 from .report_parts import findings_blocks, settings_schedule
 from .retranslate import retranslate
 from .section import chainage_text
@@ -29,7 +32,7 @@ def system_text(design: Design) -> str:
 def report(design: Design, costs: Sequence[Schedule]) -> list[Block]:
     rows = in_order(design)
     reasons = [
-        [_name(row), tr(KINDS[row.kind].title), row.line, chainage_text(row.chainage_m), why]
+        [row.label, tr(kind_of(row).title), row.line, chainage_text(row.chainage_m), why]
         for row in rows
         if (why := retranslate(row.reason))
     ]
@@ -52,10 +55,6 @@ def report(design: Design, costs: Sequence[Schedule]) -> list[Block]:
         Heading(tr("Quantities and costs")),
         *costs,
     ]
-
-
-def _name(row: Structure) -> str:
-    return row.name or row.id
 
 
 def _summary(design: Design) -> Schedule:
@@ -90,11 +89,11 @@ def _inputs(design: Design, structures: Sequence[Structure]) -> Iterator[Block]:
 
     def where(row: Structure) -> list[object]:
         at = chainage_text(row.chainage_m)
-        return [_name(row), row.line, at, row.ground_m, _scaled(row.flow_m3s, 1000)]
+        return [row.label, row.line, at, row.ground_m, _scaled(row.flow_m3s, 1000)]
 
     sources = [row for row in structures if row.kind in kinds.SOURCE_KINDS]
     columns = [*place, Column(tr("Kind")), Column(tr("Water level (m)"), 2)]
-    rows = [[*where(row), tr(KINDS[row.kind].title), row.hgl_in_m] for row in sources]
+    rows = [[*where(row), tr(kind_of(row).title), row.hgl_in_m] for row in sources]
     yield Schedule(tr("Sources"), columns, rows)
 
     outlets = [row for row in structures if row.kind == kinds.OUTLET]
@@ -129,17 +128,14 @@ def _method(design: Design) -> Iterator[str]:
         f"1/√f = −2·log(ε/3.7D + 2.51/(Re·√f))      Re = v·D/{WATER_VISCOSITY_M2S:g}",
         FrictionLaw.MANNING: "hf = L · (n·v)² / (D/4)^(4/3)",
     }[criteria.friction_law]
-    if criteria.local_losses == LocalLosses.SHARE:
-        yield tr(
-            "Local losses are {percent:g}% of friction. ΣK is the coefficient on v²/2g that this "
-            "amounts to.",
-            percent=criteria.local_loss_percent,
-        )
+    if not criteria.by_fitting:
+        yield tr("Local losses are {percent:g}% of friction.", percent=criteria.local_loss_percent)
     else:
         yield tr(
-            "Local losses are ΣK times v²/2g. K is 0.5 on leaving a stand, 1.0 on entering one, "
-            "1.8 into the branch of a tee and 0.1 along its run; a change of size follows "
-            "Publication 582, table 7-4. For a bend of Δ degrees:"
+            "Local losses are ΣK times v²/2g. The tables give ΣK in three parts: at the pipe's "
+            "start, in its bends and at its end. K is 0.5 on leaving a stand, 0.8 more at a gate, "
+            "1.0 on entering a stand, 1.8 into the branch of a tee and 0.1 along its run; a change "
+            "of size follows Publication 582, table 7-4. For a bend of Δ degrees:"
         )
         yield "K = 0.25 · √(Δ/90)"
     yield tr(
@@ -186,6 +182,16 @@ class _Reaches:
                 found.append((head, pipes))
         return found
 
+    def _coefficients(self, pipe: Pipe) -> str:
+        """K at the pipe's start, of its bends and at its end."""
+        if not (pipe.flow_m3s and self.design.criteria.by_fitting):
+            return ""
+        total = (pipe.local_m - pipe.gate_m) / velocity_head_m(pipe.flow_m3s, pipe.size.inner_m)
+        sides = np.diff(pipe.xy, axis=0)
+        bends = turn_k(deflection_rad(sides[:-1], sides[1:])).sum()
+        end = EXIT_K * self._is_free(pipe.to_id)
+        return "+".join(f"{round(k, 2) + 0.0:g}" for k in (total - bends - end, bends, end))
+
     def _losses(self, pipes: Sequence[Pipe]) -> Schedule:
         column, name, factor = _roughness(self.design)
         columns = [
@@ -194,7 +200,7 @@ class _Reaches:
             column,
             Column("v (m/s)", 2),
             Column("hf (m)", 3),
-            Column("ΣK", 2),
+            Column("ΣK"),
             Column("hm (m)", 3),
             Column(tr("Gate (m)"), 3),
             Column(tr("Grade line upstream (m)"), 3),
@@ -203,11 +209,10 @@ class _Reaches:
         rows = []
         for pipe in pipes:
             flow, bore, local = pipe.flow_m3s, pipe.size.inner_m, pipe.local_m - pipe.gate_m
-            ends = [_name(self.nodes[node]) for node in (pipe.from_id, pipe.to_id)]
+            ends = [self.nodes[node].label for node in (pipe.from_id, pipe.to_id)]
             given: list[float | None] = [pipe.length_m, flow * 1000, bore * 1000]
             given += [_scaled(getattr(pipe.size, name), factor), velocity_mps(flow, bore)]
-            k = local / velocity_head_m(flow, bore) if flow else None
-            losses = [pipe.friction_m, k, local, pipe.gate_m or None]
+            losses = [pipe.friction_m, self._coefficients(pipe), local, pipe.gate_m or None]
             rows.append([pipe.id, *ends, *given, *losses, pipe.hgl_m[0], pipe.hgl_m[-1]])
         return Schedule("", columns, rows)
 
@@ -249,7 +254,7 @@ class _Reaches:
 
     def blocks(self) -> Iterator[Block]:
         for number, (head, pipes) in enumerate(self.reaches(), 1):
-            yield Heading(tr("Reach {number}, from {name}", number=number, name=_name(head)), 2)
+            yield Heading(tr("Reach {number}, from {name}", number=number, name=head.label), 2)
             yield Paragraph(
                 tr(
                     "{kind} on line {line} at {chainage}. The grade line starts at {level:.3f} m.",
@@ -259,6 +264,8 @@ class _Reaches:
                     level=max(pipe.hgl_m[0] for pipe in self.leaving[head.id]),
                 )
             )
+            if head.kind == kinds.INLET:
+                yield from map(Paragraph, _inlet_sum(head))
             yield self._losses(pipes).without_empty_columns()
             yield self._checks(pipes)
             nodes = [pipe.to_id for pipe in pipes if not self._is_free(pipe.to_id)]
@@ -275,34 +282,49 @@ class _Reaches:
         columns = [Column(tr("Outlet")), Column(tr("Flow (L/s)"), 1)]
         rows = [
             [
-                _name(row),
+                row.label,
                 _scaled(row.flow_m3s, 1000),
                 None if row.head_m is None else row.ground_m + row.head_m,
                 row.ground_m,
                 row.head_m,
-                self.design.criteria.outlet_head_m if row.need_m is None else row.need_m,
+                outlet_need_m(row, self.design.criteria),
             ]
             for row in outlets
         ]
         return Schedule("", [*columns, *(Column(title, 2) for title in titles)], rows)
 
 
+def _inlet_sum(row: Structure) -> Iterator[str]:
+    if row.hgl_in_m is not None and row.hgl_out_m is not None:
+        yield tr(
+            "The source is at {level:.3f} m, which leaves {spare:.3f} m for the rack and the gate.",
+            level=row.hgl_in_m,
+            spare=row.hgl_in_m - row.hgl_out_m,
+        )
+
+
 def _stand_sums(row: Structure) -> Iterator[str]:
     """The sum that sets a stand at the end of a reach."""
     if row.hgl_in_m is None or row.hgl_out_m is None:
         return
-    if row.kind == kinds.FLOAT_STAND and row.valve_m:
+    flow = row.flow_m3s or 0.0
+    if row.kind == kinds.FLOAT_STAND:
+        valve = float_valve_of(row)
         yield tr(
             "Float-valve stand {name}: the head across its valve, and the least that it needs:",
-            name=_name(row),
+            name=row.label,
         )
-        yield f"{row.hgl_in_m:.3f} − {row.hgl_out_m:.3f} = {row.hgl_in_m - row.hgl_out_m:.3f} m"
-    elif row.kind in kinds.WEIR_KINDS and row.crest_m is not None and row.weir_m:
-        head_m = row.hgl_in_m - row.crest_m
-        yield tr(
-            "Stand {name}: the head over its crest, and the flow that it passes:", name=_name(row)
-        )
+        speed = velocity_mps(flow / valve.count, valve.bore_m)
         yield (
-            f"H = {row.hgl_in_m:.3f} − {row.crest_m:.3f} = {head_m:.3f} m      "
-            f"Q = {WEIR_COEFFICIENT} × {row.weir_m:.2f} × H^1.5"
+            f"{row.hgl_in_m:.3f} − {row.hgl_out_m:.3f} = {row.hgl_in_m - row.hgl_out_m:.3f} m      "
+            f"K·v²/2g = {valve.k:g} × {speed:.3f}² / 2g = {valve.loss_m(flow):.3f} m      "
+            f"d = {valve.bore_m * 1000:g} mm"
+        )
+    elif row.kind in kinds.WEIR_KINDS and row.crest_m is not None:
+        yield tr("Stand {name}: the head over its crest, and the level upstream:", name=row.label)
+        head_m = row.hgl_in_m - row.crest_m
+        yield (
+            f"H = (Q / ({WEIR_COEFFICIENT}·L))^(2/3) = ({flow:.4f} / ({WEIR_COEFFICIENT} × "
+            f"{row.weir_m or row.dn_m:.2f}))^(2/3) = {head_m:.3f} m      "
+            f"{row.crest_m:.3f} + {head_m:.3f} = {row.hgl_in_m:.3f} m"
         )

@@ -39,6 +39,11 @@ KINDS = {
         Kind(kinds.REDUCER, _("Reducer"), FITTING, "square", filled=False, radius=0.8),
     )
 }
+_RELIEF = Kind("relief_valve", _("Relief valve"), RISER, "diamond", "#ad1457")
+
+
+def kind_of(row: Structure) -> Kind:
+    return _RELIEF if row.subtype == kinds.RELIEF else KINDS[row.kind]
 
 
 def size_text(pipe: Pipe) -> str:
@@ -181,7 +186,7 @@ class _Builder:
             others = [line for line in self.lines_at[node] if line not in own]
             for row in self.at_node[node]:
                 notes = []
-                if row.top_m is not None and KINDS[row.kind].form == CHAMBER:
+                if row.top_m is not None and kind_of(row).form == CHAMBER:
                     notes.append(tr("top {level:.2f}", level=row.top_m))
                 if row.kind == kinds.OUTLET and row.flow_m3s is not None:
                     notes.append(f"{row.flow_m3s * 1000:.1f} L/s")
@@ -189,8 +194,8 @@ class _Builder:
                     notes.append(tr("joins {lines}", lines=", ".join(others)))
                 marks.append(
                     Mark(
-                        KINDS[row.kind],
-                        row.name or row.id,
+                        kind_of(row),
+                        row.label,
                         chainage_m,
                         row.invert_m,
                         row.top_m,

@@ -14,6 +14,7 @@ from ..solver.language import TRANSLATIONS, current_language, translations
 
 _NUMBER = r"[-+]?[0-9][0-9,]*(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?%?|nan|-?inf"
 _SEPARATOR = re.compile(r"(?<=\.) |[;؛] ")
+_TELLING_LENGTH = 10  # of a template's longest run of words
 # Values that users named. Any other value may be one of the plugin's own terms.
 _USERS_OWN = re.compile(r"name|line|feature|layer|material|turn|outlet|stand$|pipe|id$")
 
@@ -25,7 +26,7 @@ def _patterns(language: str) -> list[tuple[str, re.Pattern[str], str]]:
     for folder in sorted(path for path in TRANSLATIONS.glob("*") if path.is_dir()):
         for english, other in translations(folder.name).items():
             wanted = translations(language).get(english, english)
-            found += [(source, wanted) for source in (english, other) if source != wanted]
+            found += [(source, wanted) for source in {english, other}]
     patterns = []
     for source, wanted in found:
         parts, pattern, seen = list(Formatter().parse(source)), "", set()
@@ -50,17 +51,25 @@ def retranslate(text: str) -> str:
 
 @lru_cache(maxsize=5000)
 def _converted(text: str, language: str) -> str:
-    """Sentences may have been joined, so take the shortest start that is a whole template."""
+    """Texts may have been joined, so a template is sought for the start, then for the rest."""
+    if text.startswith("(") and text.endswith(")"):
+        return f"({_converted(text[1:-1], language)})"
     cuts = [*(cut.span() for cut in _SEPARATOR.finditer(text)), (len(text), len(text))]
-    candidates = [entry for entry in _patterns(language) if entry[0] in text]
-    for start, end in cuts:
-        for _, pattern, wanted in candidates:
-            if match := pattern.fullmatch(text[:start]):
+    for piece, pattern, wanted in _patterns(language):
+        for start, end in cuts if piece in text else ():
+            match = pattern.fullmatch(text[:start])
+            if match and (len(piece) >= _TELLING_LENGTH or _holds_figures(match)):
                 joint = text[start:end].replace("؛", ";")
                 rest = text[end:] and _converted(text[end:], language)
                 return _filled(wanted, match, language) + joint + rest
     end = cuts[0][1]
     return text[:end] + (text[end:] and _converted(text[end:], language))
+
+
+def _holds_figures(match: re.Match[str]) -> bool:
+    """A template as short as "{number} of {count}" would otherwise match the user's own words."""
+    values = match.groups()
+    return not values or (bool(re.search("[0-9]", "".join(values))) and " " not in "".join(values))
 
 
 def _filled(template: str, match: re.Match[str], language: str) -> str:

@@ -1,0 +1,112 @@
+"""Reads the layers of an irrigation or a drain design into the contents of its deliverables."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProviderRegistry
+
+from ..deliverables import irrigation
+from ..deliverables.contents import Contents
+from ..deliverables.irrigation_sections import Envelope
+from ..deliverables.retranslate import retranslate
+from ..gis.design_tables import design_frames
+from ..gis.fields.design import PIPES, PROFILE, STRUCTURES
+from ..gis.fields.surge import ENVELOPE
+from ..gis.fields.table import FINDINGS
+from ..gis.frames import feature_error, numbers, optional, texts
+from ..gis.qgis_sinks import findings_frame
+from ..solver.findings import SEVERITIES, Finding
+from ..solver.irrigation.design import Design
+from ..solver.language import tr, using_language
+from .design_parameters import checked_design, design_layers
+from .run import Run
+
+_STALE_M = 0.005  # a stored grade line further than this from the fresh one is out of date
+
+
+def input_files(run: Run) -> set[Path]:
+    files = set()
+    for key in ("PIPES", "STRUCTURES", "PROFILE", "ENVELOPE", "FINDINGS"):
+        layer = run.algorithm.parameterAsVectorLayer(run.parameters, key, run.context)
+        if layer is not None:
+            parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+            files.add(Path(parts.get("path") or "").resolve())
+    return files
+
+
+def read_contents(run: Run, language: str) -> Contents:
+    """The design is checked afresh, so the set never prints a figure that an edit has outdated.
+
+    What is wrong with the input is said in the user's language, whatever the set's is.
+    """
+    layers = design_layers(run)
+    design = checked_design(layers)
+    _note_changes(run, layers[0], design)
+    surge = run.frame("ENVELOPE")
+    envelope = None if surge is None else _envelope(surge, design)
+    given = run.frame("FINDINGS", may_be_empty=True)
+    if given is not None:
+        rules = {finding.rule for finding in design.findings}
+        design.findings += [each for each in _findings(given) if each.rule not in rules]
+    with using_language(language):
+        for row in design.structures:
+            row.reason = retranslate(row.reason)
+        design.findings = [
+            replace(each, message=retranslate(each.message), clause=retranslate(each.clause))
+            for each in design.findings
+        ]
+        pipes, structures, profile = design_frames(design)
+        shown = [(FINDINGS, findings_frame(design.findings)), (STRUCTURES, structures)]
+        shown += [] if surge is None else [(ENVELOPE, surge)]
+        return irrigation.contents(design, [*shown, (PROFILE, profile), (PIPES, pipes)], envelope)
+
+
+def _note_changes(run: Run, pipes: Any, design: Design) -> None:
+    now = {pipe.id: (pipe.hgl_m[-1], pipe.cost) for pipe in design.pipes}
+    stored = zip(texts(pipes, "id"), numbers(pipes, "hgl_dn_m"), numbers(pipes, "cost"))
+    if any(
+        key not in now or not np.allclose(old, now[key], 1e-5, _STALE_M) for key, *old in stored
+    ):
+        run.feedback.pushWarning(
+            tr(
+                "The design was edited after it was last checked. The set shows its levels and "
+                "costs as worked out afresh."
+            )
+        )
+
+
+def _envelope(frame: Any, design: Design) -> Envelope:
+    names = ("chainage_m", "hgl_max_m", "hgl_min_m")
+    table = np.column_stack([numbers(frame, name, required=True) for name in names])
+    rows: dict[str, list[int]] = {}
+    for row, pipe_id in enumerate(texts(frame, "pipe_id")):
+        rows.setdefault(pipe_id, []).append(row)
+    pipes = {pipe.id: pipe for pipe in design.pipes}
+    for pipe_id, own in rows.items():
+        at = table[own, 0]
+        if pipe_id not in pipes or not np.allclose(
+            (at.min(), at.max()), sorted(pipes[pipe_id].chainage_m[[0, -1]]), 0, 1.0
+        ):
+            problem = tr(
+                "It is not from this design. Run the surge analysis again, or leave it out."
+            )
+            raise feature_error(frame, own[0], problem)
+    return {pipe_id: table[own] for pipe_id, own in rows.items()}
+
+
+def _findings(frame: Any) -> list[Finding]:
+    words = [texts(frame, name) for name in ("severity", "rule", "feature", "message", "clause")]
+    figures = [numbers(frame, name) for name in ("value", "limit")]
+    found = []
+    for row, (severity, rule, feature, message, clause, *pair) in enumerate(zip(*words, *figures)):
+        if severity not in SEVERITIES:
+            raise feature_error(frame, row, tr("It is not a finding. Choose the findings layer."))
+        point = frame["geometry"].iloc[row] if "geometry" in frame.columns else None
+        xy = (point.centroid.x, point.centroid.y) if point else None
+        value, limit = map(optional, pair)
+        found.append(Finding(severity, rule, feature, message, xy, value, limit, clause))
+    return found
