@@ -73,19 +73,6 @@ def small_tree(seed):
     return scheme(lines, ground, catalogue=catalogue)
 
 
-def herringbone(collectors, ground, laterals=10):
-    """A main with collectors 1 km long, each with laterals of 200 m."""
-    main = [[(0, 450 * i), (0, 450 * (i + 1))] for i in range(collectors)]
-    lines = {"M": [(main, drawn())]}
-    for i in range(collectors):
-        y = 450 * (i + 1)
-        edges = [[(100 * j, y), (100 * (j + 1), y)] for j in range(laterals)]
-        lines[f"C{i}"] = [(edges, drawn())]
-        for j in range(1, laterals + 1):
-            lines[f"L{i}.{j}"] = [([(100 * j, y), (100 * j, y + 200)], drawn(1.0))]
-    return scheme(lines, ground)
-
-
 def mild_tree(tailwater_m=10.62):
     """Given pipes on mild slopes: a collector of two sizes, two laterals, a drowned outfall."""
     collector = [
@@ -103,7 +90,7 @@ def mild_tree(tailwater_m=10.62):
 
 
 def swmm_example(path, flow_lps):
-    """The conduits of a SWMM file in feet, with this steady flow into each of its catchments' nodes."""
+    """The conduits of a SWMM file in feet, with this steady flow from each catchment."""
     rows, section = {}, None
     for line in path.read_text().splitlines():
         if line.startswith("["):
@@ -128,3 +115,34 @@ def swmm_example(path, flow_lps):
 
     follow(rows["[OUTFALLS]"][0][0], np.zeros(2), "main", 0.0)
     return scheme(lines, lambda x, y: 312.0)
+
+
+def limburg_layers(collectors=2, joined=False):
+    """Drains and outfalls in EPSG:28992: collectors 1.2 km long, each with eight laterals.
+
+    Each has its own outfall, unless mains join them into one tree.
+    """
+    from qgis_helpers import layer
+
+    def wkt(*points):
+        return f"LineString ({', '.join(f'{x} {y}' for x, y in points)})"
+
+    pipes, outfalls = [], []
+    for number in range(collectors):
+        x, y = 194_300 - 1400 * (number // 10), 388_600 - 700 * (number % 10)
+        if not (joined and number):
+            outfalls.append((f"Point ({x} {y})", {"name": f"Ditch {number + 1}"}))
+        elif number % 10:
+            pipes.append((wkt((x, y + 700), (x, y)), {"name": f"M{number // 10 + 1}"}))
+        else:
+            around = (x + 1400, y), (x + 1400, y + 300), (x, y + 300), (x, y)
+            pipes.append((wkt(*around), {"name": f"M{number // 10 + 1}"}))
+        route = wkt((x, y), (x - 800, y), (x - 1190, y - 130))
+        pipes.append((route, {"name": f"C{number + 1}", "area_ha": 12.0}))
+        for at, side in np.ndindex(4, 2):
+            start = x - 200 * (at + 1)
+            ends = (start - 90, y + (-240, 240)[side]), (start, y)
+            pipes.append(
+                (wkt(*ends), {"name": f"L{number + 1}.{2 * at + side + 1}", "area_ha": 5.0})
+            )
+    return layer(pipes, "drains", "EPSG:28992"), layer(outfalls, "outfalls", "EPSG:28992")

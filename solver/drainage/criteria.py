@@ -1,4 +1,5 @@
 """Every limit, choice and price of a drain design."""
+# ruff: noqa: RUF009
 
 from __future__ import annotations
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from ..hydraulics.sections import Circular
 from ..language import tr
 from .criteria import DrainCriteria
 
+_INSIDE = 2e-6  # keeps rounding from putting a pipe just beyond a limit
+
 
 class Sizes:
     """Pipe sizes as arrays, by rising bore."""
@@ -25,6 +27,14 @@ class Sizes:
         self.rows = sorted(rows, key=lambda size: (size.inner_m, size.cost_per_m))
         self.bore_m = np.array([size.inner_m for size in self.rows])
         self.manning_n = np.array([size.manning_n or criteria.manning_n for size in self.rows])
+        self._criteria = criteria
+
+    def given(self, size: PipeSize | None, manning_n: float | None) -> Sizes:
+        """The choice left to a pipe whose size or roughness may be given."""
+        if size is None and manning_n is None:
+            return self
+        rows = [size] if size else self.rows
+        return Sizes([replace(r, manning_n=manning_n or r.manning_n) for r in rows], self._criteria)
 
 
 def worthwhile_sizes(catalogue: Catalogue, criteria: DrainCriteria) -> Sizes:
@@ -86,11 +96,9 @@ def slope_range(flow_m3s: float, sizes: Sizes, criteria: DrainCriteria) -> Slope
         shear_m = criteria.scour_beta * (criteria.specific_gravity - 1) * criteria.grain_mm / 1000
         fill = part_full.fill_at_shear(share * flow_m3s, bore_m, shear_m, manning_n)
         wanted = np.maximum(wanted, at_fill(fill, share))
-    return SlopeRange(
-        np.where(carries, np.minimum(wanted, greatest), flattest),
-        np.where(carries, greatest, steepest),
-        carries,
-    )
+    greatest = np.where(carries, greatest, steepest) * (1 - _INSIDE)
+    least = np.where(carries, wanted, flattest) * (1 + _INSIDE)
+    return SlopeRange(np.minimum(least, greatest), greatest, carries)
 
 
 def entry_head_m(flow_m3s: float, bore_m: Floats, criteria: DrainCriteria) -> Floats:

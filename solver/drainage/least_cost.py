@@ -78,7 +78,7 @@ class _Search:
 
     def extend(self, reach: Reach) -> None:
         criteria = self.criteria
-        sizes = Sizes([reach.given_size], criteria) if reach.given_size else self.sizes
+        sizes = self.sizes.given(reach.given_size, reach.given_manning_n)
         head_m = entry_head_m(reach.flow_m3s, sizes.bore_m, criteria)
         kept: list[tuple[Floats, ...]] = []
         for index, least, greatest in self._options(reach, sizes):
@@ -90,6 +90,8 @@ class _Search:
             if any(len(ways) == 0 for ways, _, _ in entries):
                 continue
             caps_m = np.concatenate([[np.inf], *(cap_m for _, cap_m, _ in entries)])
+            highest_m = min((cap_m[0] for _, cap_m, _ in entries), default=np.inf)
+            caps_m = np.append(caps_m[caps_m < highest_m], highest_m)
             up_m, down_m, breach_m = _grades(reach, size, least, greatest, caps_m, criteria)
             cost = self._own_cost(reach, size, up_m, down_m, breach_m)
             chosen = np.zeros((len(entries), len(up_m)), int)
@@ -147,7 +149,7 @@ class _Search:
         fill = self.criteria.design_fill
         needed = part_full.slope_at_fill(flow_m3s, sizes.bore_m, fill, sizes.manning_n)
         wide = needed <= slope * (1 + 1e-9)
-        slow = wide & carries & (slope <= greatest * (1 + 1e-9))
+        slow = wide & carries & (slope <= greatest * (1 + 1e-5))
         return slow if slow.any() else wide
 
     def _entry(
@@ -201,7 +203,7 @@ def _grades(
     x_m = reach.distance_m
     share = x_m / length_m
     cover_m = np.where(reach.covered(criteria), criteria.min_cover_m + size.height_m, 0.0)
-    ceiling_m = reach.ground_m - cover_m
+    ceiling_m = reach.ground_m - cover_m - 100 * _ROUNDING_M
     # A given invert that lacks cover must not tip the whole pipe to regain it at once.
     if given_up_m is not None:
         ceiling_m = ceiling_m + max(given_up_m - ceiling_m[0], 0.0) * (1 - share)
@@ -216,7 +218,8 @@ def _grades(
             up_m = np.array([given_up_m])
         else:
             starts_m = _highest_starts_m(x_m, ceiling_m, least, greatest)
-            up_m = np.unique(np.concatenate([starts_m, np.minimum(caps_m, starts_m.max())]))
+            highest_m = min(caps_m.max(), starts_m.max())
+            up_m = np.unique(np.minimum(np.append(starts_m, caps_m), highest_m))
         needed = np.max((up_m[:, None] - ceiling_m[1:]) / x_m[1:], axis=1)
         down_m = up_m - np.clip(needed, least, greatest) * length_m
     above_m = up_m[:, None] + np.outer(down_m - up_m, share) - ceiling_m

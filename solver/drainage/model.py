@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..catalogue import Catalogue, PipeSize
 from ..findings import Finding
+from ..hydraulics.local_losses import deflection_rad
 from ..network.layout import Layout, Line
 from .criteria import DrainCriteria
 
@@ -29,11 +30,12 @@ SURCHARGED = "surcharged"
 class DrawnDrain:
     """What one drawn feature says of itself. Up and down follow the flow, not the drawing."""
 
-    label: str  # how a message names it
+    label: object  # its `str` names it in a message
     inflow_m3s: float = 0.0
     invert_up_m: float | None = None
     invert_down_m: float | None = None
     size: PipeSize | None = None
+    manning_n: float | None = None
 
 
 @dataclass(frozen=True)
@@ -99,11 +101,16 @@ class Reach:
     given_up_m: float | None = None
     given_down_m: float | None = None
     given_size: PipeSize | None = None
+    given_manning_n: float | None = None
 
     # Set by `connect`.
     flow_m3s: float = 0.0
     to_outfall_m: float = 0.0  # from its downstream end
     feeders: list[Reach] = field(default_factory=list, repr=False)  # the collector, then laterals
+
+    @property
+    def is_given(self) -> bool:
+        return self.given_up_m is not None and self.given_down_m is not None
 
     @property
     def length_m(self) -> float:
@@ -113,6 +120,13 @@ class Reach:
     def distance_m(self) -> Floats:
         """Of each point from the upstream end."""
         return self.chainage_m[0] - self.chainage_m
+
+    @property
+    def corners(self) -> Ints:
+        """The indices of both ends, and of the points where the route turns."""
+        steps = np.diff(self.xy, axis=0)
+        turns = deflection_rad(steps[:-1], steps[1:]) > 1e-4
+        return np.flatnonzero(np.concatenate([[True], turns, [True]]))
 
     def covered(self, criteria: DrainCriteria) -> Floats:
         """Which points need cover."""

@@ -137,7 +137,7 @@ class _Route:
         self.vertices_m = _along_m(edge.xy)
         self.length_m = float(self.vertices_m[-1])
         self.step_m = min(max(scheme.ground_cell_m / 4, 1.0), 5.0)
-        self.size = scheme.drawn[edge.feature].size
+        self.drawn = scheme.drawn[edge.feature]
 
     def xy(self, at_m: Floats) -> Floats:
         return np.column_stack([np.interp(at_m, self.vertices_m, v) for v in self.edge.xy.T])
@@ -179,7 +179,8 @@ class _Route:
             part.inflow_per_m * (high_m - low_m) + is_head * part.inflow_at_head_m3s,
             up_m,
             down_m,
-            self.size,
+            self.drawn.size,
+            self.drawn.manning_n,
         )
 
 
@@ -190,10 +191,10 @@ def _cuts(
     cuts = dict.fromkeys(_bends_m(route, criteria), _BEND)
     ends_m = [0.0, *cuts, route.length_m]
     is_given = part.invert_up_m is not None and part.invert_down_m is not None
-    sizes = Sizes([route.size], criteria) if route.size else sizes
+    sizes = sizes.given(route.drawn.size, route.drawn.manning_n)
     for low_m, high_m in zip(ends_m, ends_m[1:]):
-        # A millimetre over, from a change of projection, is not worth a manhole.
-        count = max(math.ceil((high_m - low_m - 1e-3) / criteria.manhole_spacing_m), 1)
+        # 200 m on the map may be 200.08 m in truth, which is not worth another manhole.
+        count = math.ceil((high_m - low_m) / (1.001 * criteria.manhole_spacing_m))
         marks_m = np.linspace(low_m, high_m, count + 1).tolist()
         cuts.update(dict.fromkeys(marks_m[1:-1], _SPACING))
         pending = [] if is_given else list(zip(marks_m, marks_m[1:]))

@@ -1,10 +1,9 @@
-"""The findings of a drain design. A rule broken by pipes in a row is reported once, at its worst."""
+"""The findings of a drain design. Pipes in a row that break one rule share one finding."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
@@ -109,10 +108,12 @@ def drain_findings(design: DrainDesign) -> list[Finding]:
                 by_rule.setdefault(breach.rule, []).append((position, breach))
         for rule, found in by_rule.items():
             clause = settings[rule.setting].citation if rule.setting else ""
-            alone = rule in (_JUMP, _LIFT, _FLOODS)
-            runs = groupby(enumerate(found), lambda at: at[0] if alone else at[1][0] - at[0])  # noqa: B023
-            for _run, members in runs:
-                findings.append(_finding(name, [breach for _n, (_p, breach) in members], clause))
+            runs: list[list[_Breach]] = []
+            for (position, breach), (before, _other) in zip(found, [found[0], *found]):
+                if position != before + 1 or rule in (_JUMP, _LIFT):
+                    runs.append([])
+                runs[-1].append(breach)
+            findings += [_finding(name, run, clause) for run in runs]
     return sorted(findings, key=lambda finding: SEVERITIES.index(finding.severity))
 
 
@@ -157,9 +158,8 @@ def _of_levels(drain: Drain, criteria: DrainCriteria) -> Iterator[_Breach]:
         yield _on(drain, _COVER, float(cover_m[point]), criteria.min_cover_m, point)
     depth_m = reach.ground_m - drain.invert_m
     if depth_m.max() > criteria.max_depth_m + _LEVEL_M:
-        is_given = reach.given_up_m is not None and reach.given_down_m is not None
         point = int(np.argmax(depth_m))
-        rule = _GIVEN_DEEP if is_given else _TOO_DEEP
+        rule = _GIVEN_DEEP if reach.is_given else _TOO_DEEP
         yield _on(drain, rule, float(depth_m[point]), criteria.max_depth_m, point)
     percent = 100 * drain.slope
     if percent <= 0:

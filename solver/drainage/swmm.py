@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..hydraulics.constants import GRAVITY_MPS2
-from ..hydraulics.local_losses import deflection_rad
 from ..hydraulics.sections import Circular
 from .model import Drain, DrainDesign
 
@@ -94,8 +93,8 @@ def _add_drain(
         add("COORDINATES", nodes[-1], *xy[-1])
     else:
         nodes.append(names(reach.down, reach.down.id))
-    corners = _corners(reach.xy)
-    corner_xy = to_map(reach.xy[corners]) if len(corners) else ()
+    corners = reach.corners
+    corner_xy = to_map(reach.xy[corners])
     for cut in range(count):
         link = names((drain, cut), reach.id if count == 1 else f"{reach.id}.{cut + 1}")
         floor_m = invert_m[cut] if cut else reach.up.invert_m
@@ -122,11 +121,6 @@ def _entry_k(drain: Drain) -> float:
     speed_mps = reach.flow_m3s / Circular(drain.size.inner_m).area_m2(drain.depth_m[0])
     rise_m = reach.up.level_m - reach.up.level_out_m
     return round(max(rise_m * 2 * GRAVITY_MPS2 / speed_mps**2, 0.0), 3)
-
-
-def _corners(xy: Floats) -> Floats:
-    steps = np.diff(xy, axis=0)
-    return 1 + np.flatnonzero(deflection_rad(steps[:-1], steps[1:]) > 1e-4)
 
 
 def _options(design: DrainDesign, shortest_m: float) -> Iterable[str]:

@@ -105,7 +105,7 @@ def line_capacity(line: Sequence[Drain], criteria: DrainCriteria) -> Capacity | 
             near, stride = far, 2 * stride
             if stride > 10:
                 return 0.0  # surcharged by a trickle: the line holds water back
-        return float(np.exp(brentq(tried, near, far, xtol=1e-3)))
+        return float(np.exp(brentq(tried, near, far, xtol=1e-4)))
 
     guess = min(drain.full_flow_m3s / drain.reach.flow_m3s for drain in loaded or line[:1])
     without = scale(False, guess or 1.0)
