@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
@@ -229,7 +228,8 @@ class Crossing:
         at_m = site.chainage_m[between]
         cover_m = site.ground_m[between] - self.invert_at(at_m) - self.bore_m
         worst = int(np.argmin(cover_m))
-        self.cover_m = min(float(cover_m[worst]), math.inf if self.cover_m is None else self.cover_m)
+        if self.cover_m is None or cover_m[worst] < self.cover_m:
+            self.cover_m = float(cover_m[worst])
         if cover_m[worst] < least_m - 1e-3:
             text = _(
                 "The cover is {value:.2f} m, and {limit:.2f} m is needed. Lengthen the line, or "
