@@ -24,7 +24,8 @@ def add_settings(
     """
     settings = settings_of(kind)
     for entry in sorted(fields(kind), key=lambda entry: settings[entry.name].key not in basic):
-        setting, default = settings[entry.name], entry.default
+        setting = settings[entry.name]
+        default: Any = entry.default
         key, label = setting.key, tr(setting.label)
         source = setting.citation or tr("Not set by a standard")
         words = f"{(helps or {}).get(key, label + '.')} {source}."

@@ -1,0 +1,1 @@
+"""Water supply in buildings: pipe sizes, demand, storage and pumps."""

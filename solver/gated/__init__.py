@@ -1,0 +1,1 @@
+"""Gated and lay-flat pipe on the ground below an outlet."""
