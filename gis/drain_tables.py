@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any
 
 import geopandas as gpd
@@ -28,13 +26,14 @@ from ..solver.drainage.model import (
 )
 from ..solver.errors import InputError
 from ..solver.language import tr
+from ..solver.settings import settings_of
 from .catalogues import DEFAULT_HW_C
 from .fields.design import SETTINGS_FIELDS
 from .fields.table import FORMAT_VERSION
 from .frames import feature_error, field_key, find_field, layer_name, numbers, optional, texts
 from .shapes import point_rows
 
-_TEXT_ROOM = 254  # in a Shapefile's field
+_TEXT_ROOM = 250  # within a Shapefile's field
 
 
 def is_drain_design(pipe_field_names: Iterable[object]) -> bool:
@@ -43,9 +42,9 @@ def is_drain_design(pipe_field_names: Iterable[object]) -> bool:
 
 def drain_frames(design: DrainDesign) -> tuple[Any, Any, Any]:
     """The pipes, structures and profile. The profile's points are its columns x and y."""
-    stored = json.dumps(
-        {f.name: getattr(design.criteria, f.name) + 0 for f in fields(DrainCriteria)},
-        separators=(",", ":"),
+    stored = ";".join(
+        f"{setting.key}={float(getattr(design.criteria, name)):.12g}"
+        for name, setting in settings_of(DrainCriteria).items()
     )
     settings = {
         name: stored[index * _TEXT_ROOM : (index + 1) * _TEXT_ROOM] or None
@@ -175,12 +174,13 @@ def read_drains(pipes: Any, structures: Any, profile: Any) -> DrainDesign:
 
 
 def _read_criteria(structures: Any) -> DrainCriteria:
+    names = {setting.key: name for name, setting in settings_of(DrainCriteria).items()}
     parts = zip(*(texts(structures, name) for name in SETTINGS_FIELDS))
     try:
-        stored = json.loads(next(filter(None, map("".join, parts)), ""))
-        known = {entry.name for entry in fields(DrainCriteria)}
-        return DrainCriteria(**{name: stored[name] for name in known.intersection(stored)})
-    except (ValueError, TypeError):
+        pairs = (pair.split("=") for pair in next(filter(None, map("".join, parts)), "").split(";"))
+        values: dict[str, Any] = {names[key]: float(value) for key, value in pairs}
+        return DrainCriteria(**values)
+    except (KeyError, ValueError):
         raise InputError(
             tr(
                 'Layer "{layer}" has lost the criteria that its outfalls store. Run '
