@@ -150,7 +150,8 @@ class Deliverables(Algorithm):
                 tr('The DEM "{dem}" does not cover the design. Check its CRS.', dem=ground.name)
             )
         with using_language(language):
-            request = writer.Request(folder, apply_style, options, extras)
+            inputs = [(tr("Ground levels (DEM)"), ground.name)] if ground else []
+            request = writer.Request(folder, apply_style, options, extras, inputs)
             count = writer.write_set(contents, run.plane, ground, request, run.progress)
 
         for name in _EXTRAS.values():

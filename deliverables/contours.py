@@ -19,6 +19,7 @@ from .spacing import round_step
 
 _TILE_M = 500.0
 _REACH_M = 250.0  # either side of a line
+_WHOLE_SITE_TILES = 100  # a site that needs no more is contoured whole, for its key map
 _LEAST_SPACING_M = 20.0  # between contours on the site's steeper slopes
 _NO_DATA = -99999.0
 
@@ -38,6 +39,12 @@ def make_contours(
     offsets = [(x, y) for x in (-_REACH_M, _REACH_M) for y in (-_REACH_M, _REACH_M)]
     near = np.vstack([points + offset for offset in offsets])
     tiles = np.unique(np.floor(near / _TILE_M), axis=0) * _TILE_M
+    margin_m = 0.6 * np.ptp(points, axis=0).max() + _REACH_M
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    first, last = (np.floor((middle + way * margin_m) / _TILE_M) for way in (-1, 1))
+    if (last - first + 1).prod() <= _WHOLE_SITE_TILES:
+        columns, rows = (np.arange(low, high + 1) for low, high in zip(first, last))
+        tiles = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2) * _TILE_M
     count = round(_TILE_M / min(max(ground.cell_m, 5.0), 25.0))
     steps, cell_m = np.linspace(0, _TILE_M, count + 1), _TILE_M / count
     nodes = np.stack(np.meshgrid(steps, steps), axis=-1)

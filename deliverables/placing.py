@@ -56,7 +56,13 @@ class Placer:
         return True
 
     def near(
-        self, point: Any, label: str, size: float, gaps: tuple[float, ...], **style: Any
+        self,
+        point: Any,
+        label: str,
+        size: float,
+        gaps: tuple[float, ...],
+        margin: float = 0.3,
+        **style: Any,
     ) -> bool:
         """Write a text at the nearest of these distances that has room, with a leader if far."""
         label, size = fitted(one_line(label), size, 40, style.get("bold", False))
@@ -67,7 +73,7 @@ class Placer:
                 way = np.array([math.cos(math.radians(bearing)), -math.sin(math.radians(bearing))])
                 edge = point + gap * way
                 x, y = edge + half * np.clip(way * 1.5, -1, 1)
-                if self.put(replace(text, x=float(x), y=float(y))):
+                if self.put(replace(text, x=float(x), y=float(y)), margin):
                     if gap > 3.5:
                         leader = np.array([point + 1.2 * way, edge])
                         self.drawing.line(leader, HAIR)

@@ -343,7 +343,8 @@ def _chainage_label(placer: Placer, label: str, ends: Floats) -> None:
 
 def scale_bar(drawing: Drawing, x: float, y: float, scale: float, room: float) -> None:
     """A bar of four parts from this left end, with its figures above it."""
-    part_m = round_step(room * scale / 1000 / 10)
+    whole_m = round_step(room * scale / 1000 / 2.5)
+    part_m = whole_m / 4
     part = part_m * 1000 / scale
     for index in range(4):
         cell = Box(x + index * part, y, x + (index + 1) * part, y + 1.2)

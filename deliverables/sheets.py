@@ -236,13 +236,15 @@ def _draw_key_map(plan: Map, stretches: Sequence[tuple[int, Stretch]]) -> None:
         window.box.left + 2, window.box.bottom - 9, window.box.left + 62, window.box.bottom - 2
     )
     drawing.rectangle(corner, THIN, WHITE)
-    scale_bar(drawing, corner.left + 4, corner.bottom - 2.8, window.scale, 48)
+    scale_bar(drawing, corner.left + 4, corner.bottom - 2.8, window.scale, 50)
     plan.placer.take(corner)
 
     for number, (line, (start, end)) in enumerate(stretches, 2):
         for share in (0.5, 0.4, 0.6, 0.25, 0.75):
             point = window.to_paper(sections[line].xy_at(start + share * (end - start)))
-            if plan.placer.near(point, tr("Sheet {number}", number=number), 2.8, (6, 9), bold=True):
+            if plan.placer.near(
+                point, tr("Sheet {number}", number=number), 2.8, (6, 9), 1.8, bold=True
+            ):
                 box = drawing.texts[-1].box.grown(0.7)
                 drawing.rectangle(box, MEDIUM, WHITE)
                 plan.placer.take(box)

@@ -44,8 +44,8 @@ def column_widths(table: Schedule, width: float, size: float) -> tuple[list[floa
         return [each * shrink + 2 * _PAD for each in least], size * shrink
     share = min(1.0, (room - sum(least)) / max(sum(most) - sum(least), 1e-9))
     widths = [low + share * (high - low) for low, high in zip(least, most)]
-    spare = (room - sum(widths)) / len(widths)
-    return [each + spare + 2 * _PAD for each in widths], size
+    spare = (room - sum(widths)) / sum(each + size for each in widths)
+    return [each + (each + size) * spare + 2 * _PAD for each in widths], size
 
 
 class Typesetter:
