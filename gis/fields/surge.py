@@ -31,7 +31,6 @@ HISTORY = Table(
     (
         Field("id", str, _("ID")),
         Field("name", str, _("Name")),
-        Field("turn", str, _("Turn")),
         Field("time_s", float, _("Time (s)"), 3),
         Field("hgl_m", float, _("Grade line (m)")),
     ),

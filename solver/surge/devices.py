@@ -74,16 +74,18 @@ class Reservoir(Device):
     """A level that nothing moves."""
 
     level_m: Any = 0.0
+    resistance: Any = 0.0  # head lost over flow squared
 
     def begin(self, law: Law, step: Step) -> None:
         law.offset[:] = self.level_m
+        law.square[:] = self.resistance
 
 
 @dataclass(eq=False)
 class Column(Device):
     """A loss between two nodes, such as a gate, with the inertia L/(g·A) of a short pipe."""
 
-    resistance: Any = 0.0  # head lost over flow squared
+    resistance: Any = 0.0
     inertia: Any = 0.0
 
     def begin(self, law: Law, step: Step) -> None:

@@ -1,0 +1,60 @@
+"""The highest and lowest grade line along each pipe, against what the pipe bears."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..irrigation.design import Pipe
+from .design_network import DesignNetwork
+from .devices import VAPOUR_HEAD_M
+from .strength import allowance_m, collapse_head_m
+from .transient import Transient
+
+SAFE, VACUUM, COLLAPSE, OVERPRESSURE = "safe", "vacuum", "collapse", "overpressure"
+SLIGHT_VACUUM_M = 0.1  # about what an air valve needs to draw air
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The arrays have an entry for each of the pipe's profile points."""
+
+    pipe: Pipe
+    highest_m: Floats
+    lowest_m: Floats
+    bears_m: float  # head over the invert: working head and surge allowance
+
+    @property
+    def greatest_head_m(self) -> Floats:
+        return self.highest_m - self.pipe.invert_m
+
+    @property
+    def least_head_m(self) -> Floats:
+        """Over the crown."""
+        return self.lowest_m - self.pipe.invert_m - self.pipe.size.inner_m
+
+    @property
+    def bears_vacuum_m(self) -> float:
+        """The vacuum at which the pipe buckles or the water boils."""
+        return min(collapse_head_m(self.pipe.size), -VAPOUR_HEAD_M - SLIGHT_VACUUM_M)
+
+    @property
+    def states(self) -> list[str]:
+        tests = [
+            self.greatest_head_m > self.bears_m + 1e-3,
+            self.least_head_m < -self.bears_vacuum_m,
+            self.least_head_m < -SLIGHT_VACUUM_M,
+        ]
+        return list(map(str, np.select(tests, [OVERPRESSURE, COLLAPSE, VACUUM], SAFE)))
+
+
+def envelopes_of(model: DesignNetwork, run: Transient) -> list[Envelope]:
+    found = []
+    for pipe, highest, lowest in zip(model.design.pipes, run.highest_m, run.lowest_m):
+        bears_m = pipe.size.max_head_m + allowance_m(pipe.size, model.design.criteria)
+        start = model.node_out[pipe.from_id]  # a profile's first point is ahead of the pipe's gate
+        highest[0], lowest[0] = run.node_highest_m[start], run.node_lowest_m[start]
+        found.append(Envelope(pipe, highest, lowest, bears_m))
+    return found

@@ -1,0 +1,68 @@
+"""Whether float valves settle or hunt.
+
+With every outlet shut the valves shut too, and nothing can hunt. So this is a run of its own, in
+which the outlets close part of the way and each valve moves with its float's true travel.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..irrigation.design import FLOAT_STAND, Design, Structure
+from ..progress import Progress
+from .design_network import DesignNetwork
+from .event import Event
+from .timing import choose_duration_s, choose_step_s
+from .transient import simulate
+
+PART_OPENING = 0.2
+_LEAST_DURATION_S = 240.0
+_STILL_M = 0.05  # a swing of the head ahead of a valve that is not worth a word
+_DYING = 0.7  # of the swing in the quarter before
+
+
+@dataclass(frozen=True, eq=False)
+class Settling:
+    stand: Structure
+    time_s: Floats
+    ahead_m: Floats  # the head ahead of its valve
+    level_m: Floats
+
+    @property
+    def swing_m(self) -> float:
+        """Of the head ahead of the valve, in the last quarter of the run."""
+        return _swing_m(np.array_split(self.ahead_m, 4)[3])
+
+    @property
+    def level_swing_m(self) -> float:
+        return _swing_m(np.array_split(self.level_m, 4)[3])
+
+    @property
+    def hunts(self) -> bool:
+        return self.swing_m > max(_STILL_M, _DYING * _swing_m(np.array_split(self.ahead_m, 4)[2]))
+
+
+def _swing_m(heads_m: Floats) -> float:
+    """The lesser of the greatest rise and the greatest fall, so a steady drift is no swing."""
+    rise = heads_m - np.minimum.accumulate(heads_m)
+    fall = np.maximum.accumulate(heads_m) - heads_m
+    return float(min(rise.max(), fall.max()))
+
+
+def try_float_stands(design: Design, progress: Progress) -> list[Settling]:
+    stands = [row for row in design.structures if row.kind == FLOAT_STAND]
+    if not stands:
+        return []
+    close_s = min(design.criteria.close_s, _LEAST_DURATION_S / 4)
+    event = Event(close_s=close_s, final_opening=PART_OPENING, true_float_travel=True)
+    model = DesignNetwork(design, event)
+    watch = [side[row.id] for row in stands for side in (model.node_in, model.node_out)]
+    duration_s = max(2 * choose_duration_s(model.network), _LEAST_DURATION_S)
+    run = simulate(model.network, duration_s, choose_step_s(model.network), watch, progress)
+    return [
+        Settling(row, run.time_s, *run.history_m[:, 2 * at : 2 * at + 2].T)
+        for at, row in enumerate(stands)
+    ]

@@ -1,0 +1,272 @@
+"""The standard's five-step test of each outlet and float valve (Publication 582, 13-7).
+
+Along pipes of several sizes, L·v in the rise 3·L·v/(g·T) is summed from the valve to the free
+surface for which it is least. That surface may lie upstream, or down a pipe that leaves the valve
+or its supply line. Velocities are those of the whole design flow, so all valves may close together.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+from ..findings import ERROR, WARNING, Finding
+from ..hydraulics.constants import GRAVITY_MPS2
+from ..hydraulics.friction import area_m2, velocity_mps
+from ..hydraulics.wave_speed import CLOSURE_FACTOR, joukowsky_rise_m
+from ..irrigation import design as kinds
+from ..irrigation.design import Design, Pipe, Structure
+from ..language import tr
+from .places import Place, Places
+from .strength import family, wave_mps
+from .vacuum import inlet_m, vacuum_needs
+
+LEAST_RISER_M = 0.2  # a narrower vent is no free surface (14-2-6-1)
+RELIEF_RANGE_M = 0.5  # from a relief valve's first opening to its full opening
+NEGLIGIBLE_TRIPS = 20  # a closure longer than this many critical times is harmless (13-5)
+
+
+class Route(NamedTuple):
+    """The way from a place to a free surface."""
+
+    momentum: float  # Σ L·v
+    surface: Structure
+    lift_m: float = 0.0  # the rise at the surface itself: what a relief valve needs to open
+    length_m: float = 0.0
+    travel_s: float = 0.0
+    worst_momentum: float = 0.0  # at the place on the way that is nearest to its limit
+    worst_allowed_m: float = math.inf
+
+    @property
+    def least_close_s(self) -> float:
+        room_m = self.worst_allowed_m - self.lift_m
+        if room_m <= 0:
+            return math.inf if self.worst_momentum else 0.0
+        return CLOSURE_FACTOR * self.worst_momentum / (GRAVITY_MPS2 * room_m)
+
+    def limited(self, allowed_m: float) -> Route:
+        here = self._replace(worst_momentum=self.momentum, worst_allowed_m=allowed_m)
+        return here if here.least_close_s >= self.least_close_s else self
+
+    def along(self, pipe: Pipe, flow_m3s: float) -> Route:
+        return self._replace(
+            momentum=self.momentum + pipe.length_m * velocity_mps(flow_m3s, pipe.size.inner_m),
+            length_m=self.length_m + pipe.length_m,
+            travel_s=self.travel_s + pipe.length_m / wave_mps(pipe.size),
+        )
+
+
+@dataclass(frozen=True)
+class Verdict:
+    valve: Structure
+    place: Place
+    route: Route
+    rise_m: float  # at the design's closing time
+    formula_s: float  # the least closing time that keeps the rise allowed
+
+    @property
+    def negligible_s(self) -> float:
+        return NEGLIGIBLE_TRIPS * 2 * self.route.travel_s
+
+    def passes(self, close_s: float) -> bool:
+        return min(self.formula_s, self.negligible_s) <= close_s + 1e-9
+
+
+def screen(design: Design) -> list[Finding]:
+    """Test a checked design, and fill in `close_s` of each outlet and float valve."""
+    places = Places(design)
+    verdicts = assess(design, places)
+    _fill_closing_times(design, places, verdicts)
+    severity = ERROR if design.criteria.surge_risers else WARNING
+    close_s = design.criteria.close_s
+    found = [
+        _too_high(one, close_s, severity) for one in verdicts if one.formula_s > close_s + 1e-9
+    ]
+    return [*found, *_vacuum_findings(design, severity), *unknown_materials(design)]
+
+
+def assess(design: Design, places: Places) -> list[Verdict]:
+    """Steps 1 to 5 for each valve that is fed by a pipe."""
+    surfaces = _surfaces(design, places)
+    downward = _spread(
+        places,
+        surfaces,
+        lambda place: ((pipe, places.start(pipe), 1.0) for pipe in places.arriving[place]),
+    )
+    turned = {  # the flow that arrives at a place has to turn down to the surface
+        place: route._replace(
+            momentum=route.momentum * places.flow_m3s[place],
+            worst_momentum=route.worst_momentum * places.flow_m3s[place],
+        )
+        for place, route in downward.items()
+        if places.flow_m3s[place] or place in surfaces
+    }
+    routes = _spread(
+        places,
+        turned,
+        lambda place: (
+            (pipe, places.end(pipe), places.flow_m3s[places.end(pipe)])
+            for pipe in places.leaving[place]
+        ),
+    )
+    sudden = _sudden_shares(design, places)
+    verdicts = []
+    for row in design.structures:
+        place = places.ahead_of(row.at_id)
+        if row.kind in (kinds.OUTLET, kinds.FLOAT_STAND) and place in routes:
+            route, share = routes[place], sudden.get(place, 0.0)
+            slow_m = CLOSURE_FACTOR * route.worst_momentum / GRAVITY_MPS2
+            rise_m = route.lift_m + slow_m / max(design.criteria.close_s, 1e-9)
+            rise_m = min(rise_m, share * max(route.worst_allowed_m, 1e-9))
+            least_s = route.least_close_s if share > 1 else 0.0
+            verdicts.append(Verdict(row, place, route, rise_m, least_s))
+    return verdicts
+
+
+def _surfaces(design: Design, places: Places) -> dict[Place, Route]:
+    """Each free surface, with the momentum of a unit flow in its own riser."""
+    levels = {row.id: row for row in design.structures}
+    found: dict[Place, Route] = {}
+    for row in design.structures:
+        place, node = places.ahead_of(row.at_id), levels[row.at_id]
+        if row.kind in kinds.FREE_SURFACE_KINDS:
+            place, route = (row.at_id, False), Route(0.0, row)
+        elif row.kind in (kinds.VENT, kinds.SURGE_RISER) and (row.dn_m or 0) > LEAST_RISER_M - 1e-6:
+            height_m = max((row.top_m or row.ground_m) - row.invert_m, 0.0)
+            route = Route(height_m / area_m2(row.dn_m), row)
+        elif row.subtype == kinds.RELIEF and row.crest_m is not None and row.valve_m:
+            standing = [pipe.static_m for pipe in places.arriving[place]]
+            highest_m = max([*standing, node.hgl_in_m or -math.inf])
+            lift_m = max(row.crest_m + RELIEF_RANGE_M - highest_m, 0.0)
+            if lift_m >= places.allowed_m[place]:
+                continue
+            height_m = max(row.ground_m - row.invert_m, 0.0)
+            route = Route(height_m / area_m2(row.valve_m), row, lift_m)
+        else:
+            continue
+        if place not in found or route.momentum < found[place].momentum:
+            found[place] = route
+    return found
+
+
+def _spread(
+    places: Places,
+    seeds: dict[Place, Route],
+    onward: Callable[[Place], Iterator[tuple[Pipe, Place, float]]],
+) -> dict[Place, Route]:
+    """The route of least momentum from each place. Unlike networkx, it carries the whole route."""
+    order = count()
+    queue = [(route.momentum, next(order), place, route) for place, route in seeds.items()]
+    heapq.heapify(queue)
+    best: dict[Place, Route] = {}
+    while queue:
+        _, _, place, route = heapq.heappop(queue)
+        if place not in best:
+            best[place] = route = route.limited(places.allowed_m[place])
+            for pipe, beyond, flow_m3s in onward(place):
+                longer = route.along(pipe, flow_m3s)
+                heapq.heappush(queue, (longer.momentum, next(order), beyond, longer))
+    return best
+
+
+def _sudden_shares(design: Design, places: Places) -> dict[Place, float]:
+    """Step 3: the greatest a·v/g in the pipes that feed a place, over the least rise allowed."""
+    surfaces = {row.at_id for row in design.structures if row.kind in kinds.FREE_SURFACE_KINDS}
+    rises: dict[Place, float] = defaultdict(float)
+    allowed = dict(places.allowed_m)
+    for pipe in places.pipes:
+        start, end = places.start(pipe), places.end(pipe)
+        speed = velocity_mps(abs(pipe.flow_m3s), pipe.size.inner_m)
+        rises[end] = max(rises[end], joukowsky_rise_m(wave_mps(pipe.size), speed))
+        if pipe.from_id not in surfaces:
+            rises[end] = max(rises[end], rises[start])
+            allowed[end] = min(allowed[end], allowed[start])
+    return {place: rise / max(allowed[place], 1e-9) for place, rise in rises.items()}
+
+
+def _fill_closing_times(design: Design, places: Places, verdicts: list[Verdict]) -> None:
+    """A float valve shuts as fast as the outlets below it, so they close no faster than it may."""
+    close_s = design.criteria.close_s
+    own = {one.valve.id: min(one.formula_s, max(one.negligible_s, close_s)) for one in verdicts}
+    floats = {row.at_id: row.id for row in design.structures if row.kind == kinds.FLOAT_STAND}
+    inherited: dict[str, float] = defaultdict(float)
+    for pipe in places.pipes:
+        valve_s = own.get(floats.get(pipe.to_id, ""), 0.0)
+        inherited[pipe.to_id] = max(inherited[pipe.to_id], inherited[pipe.from_id], valve_s)
+    for row in design.structures:
+        if row.kind in (kinds.OUTLET, kinds.FLOAT_STAND):
+            least_s = max(own.get(row.id, 0.0), inherited[row.at_id])
+            row.close_s = math.ceil(10 * least_s - 1e-6) / 10
+
+
+def _too_high(verdict: Verdict, close_s: float, severity: str) -> Finding:
+    valve, route = verdict.valve, verdict.route
+    message = tr(
+        "Closing {name} in {time:g} s raises the head by {rise:.1f} m, and {allowed:.1f} m is "
+        "allowed. The free surface {surface} is {length:.0f} m away.",
+        name=valve.label,
+        time=close_s,
+        rise=verdict.rise_m,
+        allowed=route.worst_allowed_m,
+        surface=route.surface.label,
+        length=route.length_m,
+    )
+    if verdict.passes(close_s):
+        severity = WARNING
+        cure = tr("The standard neglects so slow a closure; confirm that by simulating the surge.")
+    else:
+        cure = tr(
+            "Close it in {least:.1f} s or more, add a surge riser or relief valve near it, or use "
+            "a stronger class of pipe.",
+            least=valve.close_s,
+        )
+    return Finding(
+        severity,
+        "surge_rise",
+        valve.id,
+        f"{message} {cure}",
+        valve.xy,
+        verdict.rise_m,
+        route.worst_allowed_m,
+        "13-7",
+    )
+
+
+def _vacuum_findings(design: Design, severity: str) -> Iterator[Finding]:
+    for row, orifice_m in vacuum_needs(design):
+        has_mm, needs_mm = 1000 * inlet_m(row), 1000 * orifice_m
+        if has_mm < needs_mm - 1e-3:
+            message = tr(
+                "Thin pipe falls away from {name}, and a vacuum can crush it. Give it an air inlet "
+                "of {needs:.0f} mm; it has {has:.0f} mm.",
+                name=row.label,
+                needs=needs_mm,
+                has=has_mm,
+            )
+            yield Finding(
+                severity, "vacuum_relief", row.id, message, row.xy, has_mm, needs_mm, "14-2-6"
+            )
+
+
+def unknown_materials(design: Design) -> Iterator[Finding]:
+    """One warning for each material whose wave speed had to be assumed."""
+    unknown = {
+        pipe.size.material: pipe
+        for pipe in design.pipes
+        if not pipe.size.wave_mps and family(pipe.size) is None
+    }
+    for material, pipe in unknown.items():
+        speed = wave_mps(pipe.size)
+        message = tr(
+            "The wave speed of “{material}” is not known, so that of steel, {speed:.0f} m/s, was "
+            "used. Give wave_mps in the catalogue.",
+            material=material,
+            speed=speed,
+        )
+        xy = (float(pipe.xy[0, 0]), float(pipe.xy[0, 1]))
+        yield Finding(WARNING, "wave_speed", pipe.id, message, xy, speed, None, "13-3")
