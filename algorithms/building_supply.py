@@ -82,7 +82,14 @@ class BuildingSupply(Algorithm):
             ),
         )
         shared.add_catalogue(self)
-        add_settings(self, SupplyCriteria, ("SUPPLY", "SOURCE_HEAD", "ALL_AT_ONCE", "LOCAL_LOSSES"))
+        helps = {
+            "SUPPLY": tr("A booster pump gets the head that the fixtures need."),
+            "SOURCE_HEAD": tr("For a roof tank, take the lowest water level: usually 0."),
+            "LOCAL_LOSSES": tr("Elbows and tees are counted from the drawing; valves from fields."),
+            "FIXTURE_HEAD": tr("Where no sizes can give it, a fixture gets its kind's least head."),
+        }
+        basic = ("SUPPLY", "SOURCE_HEAD", "ALL_AT_ONCE", "LOCAL_LOSSES")
+        add_settings(self, SupplyCriteria, basic, helps)
         self.add_text(
             "SOURCE_NODE",
             tr("Source node of a table"),

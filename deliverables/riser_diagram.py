@@ -71,7 +71,8 @@ def draw_riser(design: SupplyDesign, title: str) -> Drawing:
     paths = _draw_pipes(drawing, design, at)
     leaving = design.plumbing.leaving()
     for node, (x, y) in at.items():
-        drawing.text(x - 1.6, y - 2, node, 1.9, RIGHT, room=8, color=GREY)
+        off = 2 if any(feed.node == node for feed in design.feeds) else 0  # clear of its symbol
+        drawing.text(x - 1.6 - off, y - 2 - off, node, 1.9, RIGHT, room=8, color=GREY)
         if len(leaving[node]) > 1:
             drawing.circle(x, y, 0.7, None, BLACK)
     taps: dict[str, list[Tap]] = defaultdict(list)

@@ -15,7 +15,7 @@ from ..solver.buildings.criteria import chapter
 from ..solver.findings import ERROR, WARNING, Finding
 from ..solver.language import tr
 from ..solver.language import translatable as _
-from .bathroom_plan import DOOR, EDGE_M, FAR_M, SOCKET, Item, Room, clear_front
+from .bathroom_plan import DOOR, EDGE_M, FAR_M, SOCKET, Item, Room, clear_front, obstacles
 from .building_tables import word_key, words
 from .frames import numbers, optional
 from .supply_tables import OK
@@ -90,7 +90,7 @@ def check_room(room: Room, clearances: Clearances, plan: CheckedPlan) -> None:
         measures = dict(_measures(item, room, others, solids))
         space = None
         if item.is_solid:
-            measures["front"], *sides_m = clear_front(item, _obstacles(room, others))
+            measures["front"], *sides_m = clear_front(item, obstacles(room, item))
             space = _space(item, sides_m, clearances.get(("front", word_key(item.kind))))
         found = [
             finding
@@ -130,12 +130,6 @@ def _label(item: Item, room: Room) -> str:
 def _worst(findings: Sequence[Finding]) -> str:
     severities = {finding.severity for finding in findings}
     return next((severity for severity in (ERROR, WARNING) if severity in severities), OK)
-
-
-def _obstacles(room: Room, others: Sequence[Item]) -> Any:
-    """Everything outside the room, and the other fixtures."""
-    outside = room.floor.envelope.buffer(FAR_M).difference(room.floor)
-    return unary_union([outside, *(other.outline for other in others)])
 
 
 def _space(item: Item, sides_m: Sequence[float], limit: Clearance | None) -> Any:

@@ -65,9 +65,16 @@ class Room:
     items: list[Item] = field(default_factory=list)
 
 
-def clear_front(item: Item, obstacles: Any) -> tuple[float, float, float]:
+def obstacles(room: Room, item: Item) -> Any:
+    """Everything outside the room, and the fixtures other than this one."""
+    outside = room.floor.envelope.buffer(FAR_M).difference(room.floor)
+    others = (other.outline for other in room.items if other.is_solid and other is not item)
+    return unary_union([outside, *others])
+
+
+def clear_front(item: Item, blocked: Any) -> tuple[float, float, float]:
     """The clear depth before a fixture, and the left and right of that space in its own frame."""
-    near, width_m = item.to_own(obstacles), min(item.width_m, _WINDOW_M)
+    near, width_m = item.to_own(blocked), min(item.width_m, _WINDOW_M)
     front_m, spaces = item.depth_m / 2, []
     slack_m = (item.width_m - width_m) / 2
     for middle_m in sorted(np.linspace(-slack_m, slack_m, 41 if slack_m else 1), key=abs):
@@ -102,6 +109,7 @@ def furnish(rooms: list[Room], frame: Any, sizes_frame: Any, findings: list[Find
     columns = (
         texts(frame, *names) for names in (("kind", "type"), ("room",), ("floor",), ("swing",))
     )
+    undecided = []
     for row, (word, room_name, storey, swing) in enumerate(zip(*columns)):
         kind, (width_m, depth_m) = look_up(kinds, word, frame, row, "kind")
         name, shape = feature_name(frame, row), _shape(frame, row)
@@ -122,8 +130,15 @@ def furnish(rooms: list[Room], frame: Any, sizes_frame: Any, findings: list[Find
         if kind == DOOR:
             item = _door(item, room, word_key(swing) in ("out", "بیرون"))
         elif kind != SOCKET:
-            item = _turned(item, room, optional(bearings[row]))
+            ways = _ways(item, room, optional(bearings[row]))
+            undecided.append((room, len(room.items), ways))
+            item = ways[0]
         room.items.append(item)
+    for room, index, ways in undecided:  # in a corner, a fixture faces the freer floor
+        if len(ways) > 1:
+            blocked = obstacles(room, room.items[index])
+            depths_m = [round(clear_front(way, blocked)[0], 3) for way in ways]
+            room.items[index] = ways[depths_m.index(max(depths_m))]
 
 
 def _metres(frame: Any, name: str, required: bool = False) -> Floats:
@@ -180,13 +195,12 @@ def _walls(room: Room, centre: Floats) -> Iterator[tuple[Floats, float]]:
             yield normal, before_m
 
 
-def _turned(item: Item, room: Room, bearing: float | None) -> Item:
-    """Give a fixture the direction that best puts its back to a wall, if none is given."""
+def _ways(item: Item, room: Room, bearing: float | None) -> list[Item]:
+    """The fixture in its given direction, or in each that best puts its back to a wall."""
     given = None if bearing is None else np.array([math.sin(bearing), math.cos(bearing)])
     ways = list((_ways_of_outline if item.outline.area else _ways_of_point)(item, room, given))
     least_m = min(misfit_m for misfit_m, _ in ways)
-    fitting = [way for misfit_m, way in ways if misfit_m <= least_m + 2 * EDGE_M]
-    return max(fitting, key=lambda way: clear_front(way, room.floor.boundary)[0])
+    return [way for misfit_m, way in ways if misfit_m <= least_m + 2 * EDGE_M]
 
 
 def _ways_of_point(item: Item, room: Room, given: Floats | None) -> Iterator[tuple[float, Item]]:

@@ -104,6 +104,12 @@ def test_a_corner_shower_must_hold_a_30_inch_disc():
     assert square == {("shower", "disc"): ("warning", 800)}
 
 
+def test_a_shower_in_a_corner_is_entered_from_its_free_side():
+    shower = "shower", rectangle(0, 0, 915, 915)
+    for beside in (rectangle(1000, 0, 1600, 900), rectangle(0, 1000, 900, 1600)):
+        assert said(check(ROOM, shower, ("cabinet", beside))) == {}
+
+
 def test_a_compartment_its_ceiling_and_its_door():
     out = check(
         rectangle(0, 0, 800, 1400),

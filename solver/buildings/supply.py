@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..catalogue import Catalogue
-from ..network.tree import heads_down, needs_up
+from ..network.tree import heads_down, nearest_up, needs_up
 from ..network.tree_sizing import TreeProblem
 from ..network.tree_sizing_single import size_single
 from ..progress import SILENT, Progress
@@ -108,14 +108,7 @@ class _Designer:
         given_m = [self.criteria.source_head_m if s.head_m is None else s.head_m for s in sources]
         self.given_m = self.z_m[self.roots] + given_m
         self.held_m = np.full(len(self.parent), np.inf)  # by reducing valves
-        self.root_of = self._nearest_above(self.parent < 0)
-
-    def _nearest_above(self, marked: Bools) -> Ints:
-        """For each node, the first marked one on the way from it to its source."""
-        found = np.arange(len(self.parent))
-        for node in np.flatnonzero(~marked):
-            found[node] = found[self.parent[node]]
-        return found
+        self.root_of = nearest_up(self.parent, self.parent < 0)
 
     def _needs_m(self, loss_m: Floats) -> tuple[Floats, Floats]:
         """The wanted and the least level at each node. No pipe that flows may be under suction."""
@@ -235,7 +228,7 @@ class _Designer:
         head_m = (level_m - self.z_m).tolist()
         rest_m, static_m = self._static_heads_m(source_m)
         starts_zone = (self.parent < 0) | np.isfinite(self.held_m)
-        zone = np.cumsum(starts_zone)[self._nearest_above(starts_zone)].tolist()
+        zone = np.cumsum(starts_zone)[nearest_up(self.parent, starts_zone)].tolist()
         steps = np.searchsorted(np.unique(self.dn_m), self.dn_m)
 
         pipes, valves = [], []

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFillSymbol, QgsProperty, QgsVectorLayer
+from qgis.core import (
+    QgsFillSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsProperty,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtGui import QColor
 
 from ...deliverables.riser_diagram import HEAD_STATES, ROLE_NAMES
@@ -29,9 +35,24 @@ _SIZED_BY = {"velocity": _("Velocity"), "head": _("Head"), "given": _("Given")}
 _ROLE_SHAPES = {"source": "triangle", "tank": "square", "pump": "pentagon", "valve": "diamond"}
 
 
+def _riser_ring(color: str) -> QgsMarkerLineSymbolLayer:
+    """An upright pipe has no length in plan, so it shows as a ring."""
+    ring = symbols.marker("circle", "transparent", 4.5, color)
+    ring.setDataDefinedSize(
+        QgsProperty.fromExpression('if(abs("fall_m") > 0.95 * "length_m", 4.5, 0)')
+    )
+    layer = QgsMarkerLineSymbolLayer.create({"placement": "firstvertex"})
+    layer.setSubSymbol(ring)
+    return layer
+
+
 def style_pipes(layer: QgsVectorLayer) -> None:
+    """Storeys lie on one another in plan, so each label has its level in brackets."""
     symbols.lines_by_size(layer, "dn_mm")
-    symbols.label(layer, "'Ø' || format_number(\"dn_mm\", 0)")
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        symbol.appendSymbolLayer(_riser_ring(symbol.color().name()))
+    level = "format_number(z(start_point($geometry)), 2)"
+    symbols.label(layer, f"concat('Ø', \"dn_mm\", ' (', {level}, ') ')")
     name_values(layer, "sized_by", {key: tr(name) for key, name in _SIZED_BY.items()})
     layer.setDisplayExpression('"from" || \'-\' || "to"')
 
