@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProviderRegistry
 
-from ..deliverables import irrigation
+from ..deliverables import drains, irrigation
 from ..deliverables.contents import Contents
 from ..deliverables.irrigation_sections import Envelope
 from ..deliverables.retranslate import retranslate
@@ -19,6 +19,7 @@ from ..gis.fields.surge import ENVELOPE
 from ..gis.fields.table import FINDINGS
 from ..gis.frames import feature_error, numbers, optional, texts
 from ..gis.qgis_sinks import findings_frame
+from ..solver.errors import InputError
 from ..solver.findings import SEVERITIES, Finding
 from ..solver.irrigation.design import Design
 from ..solver.language import tr, using_language
@@ -44,6 +45,12 @@ def read_contents(run: Run, language: str) -> Contents:
     What is wrong with the input is said in the user's language, whatever the set's is.
     """
     layers = design_layers(run)
+    if drains.recognises({str(name).lower() for name in layers[0].columns}):
+        if run.given("ENVELOPE"):
+            raise InputError(tr("A drain design has no surge envelope. Leave that layer out."))
+        with using_language(language):
+            return drains.contents(*layers)
+
     design = checked_design(layers)
     _note_changes(run, layers[0], design)
     surge = run.frame("ENVELOPE")

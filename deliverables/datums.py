@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .section import LongSection, between
+from .section import Level, LongSection, between
 from .spacing import multiples
 
 _UNDER_PIPE_MM = 6.0  # for blow-offs and the datum's own label
@@ -45,29 +45,33 @@ class Datum:
         return rise + np.maximum(level_m - self.break_m, 0) * room / (self.highest_m - self.break_m)
 
 
-def _extremes(section: LongSection, start_m: float, end_m: float) -> tuple[float, ...]:
-    """The lowest level; and the highest of the works, of the essential lines, and of all."""
+_Range = tuple[float, float]
+
+
+def _ranges(
+    section: LongSection, start_m: float, end_m: float
+) -> tuple[_Range, list[tuple[Level, _Range]]]:
+    """The lowest and highest level of the ground and the works, and of each line."""
 
     def known(chainage_m: Any, level_m: Any) -> list[float]:
         values = between(chainage_m, level_m, start_m, end_m)[:, 1]
-        return list(values[np.isfinite(values)])
+        return list(values[np.isfinite(values)].tolist())
 
     built = []
     for line in (section.ground_m, section.invert_m, section.crown_m):
         built += known(section.chainage_m, line)
     for mark in section.marks_between(start_m, end_m):
         built += [mark.bottom_m, mark.bottom_m if mark.top_m is None else mark.top_m]
-    essential, every = list(built), list(built)
-    for level in section.levels:
-        values = known(level.chainage_m, level.level_m)
-        every += values
-        essential += values if level.essential else []
-    return min(every), max(built), max(essential), max(every)
+    lines = [(level, known(level.chainage_m, level.level_m)) for level in section.levels]
+    return (min(built), max(built)), [(level, (min(at), max(at))) for level, at in lines if at]
 
 
 def fitted_datum(section: LongSection, start_m: float, end_m: float, height_mm: float) -> Datum:
     """One datum, at whatever scale shows the stretch best."""
-    low, _, essential, highest = _extremes(section, start_m, end_m)
+    built, lines = _ranges(section, start_m, end_m)
+    low = min([built[0], *(levels[0] for _, levels in lines)])
+    essential = max([built[1], *(levels[1] for line, levels in lines if line.essential)])
+    highest = max([built[1], *(levels[1] for _, levels in lines)])
     spread_m = max(essential - low, 1.0)
     squeeze = highest - essential > 0.6 * spread_m and height_mm > 3 * _SQUEEZED_MM
     top = low + (spread_m if squeeze else max(highest - low, 1.0))
@@ -97,9 +101,16 @@ def stepped_datums(
 
     groups: list[list[float]] = []  # start, end, datum, highest to scale, highest
     for start, end in zip(edges, edges[1:]):
-        low, built, essential, highest = _extremes(section, start, end)
+        (low, needed), lines = _ranges(section, start, end)
+        highest = max([needed, *(levels[1] for _, levels in lines)])
+        # A line far below, as in a design that fails, runs off the foot rather than crush the rest.
+        deepest = min(low, needed - 0.6 * window_m)
+        low = max(min([low, *(levels[0] for _, levels in lines)]), deepest)
         datum = math.floor(low - _UNDER_PIPE_MM / mm_per_m)
-        needed = essential if essential - low <= 0.7 * window_m else built
+        for line, (least, most) in lines:
+            # A level line keeps its shape when squeezed, so it is worth fewer steps.
+            if line.essential and most - low <= (0.5 if least == most else 0.8) * window_m:
+                needed = max(needed, most)
         if groups:
             first, _, *last = groups[-1]
             joined = [min(last[0], datum), max(last[1], needed), max(last[2], highest)]

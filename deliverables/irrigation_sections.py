@@ -200,7 +200,7 @@ class _Builder:
                         row.invert_m,
                         row.top_m,
                         row.crest_m,
-                        "; ".join(notes),
+                        " · ".join(notes),
                         row.id,
                     )
                 )

@@ -41,7 +41,7 @@ def findings_schedule(findings: Sequence[Finding]) -> Schedule:
         [
             tr(_SEVERITIES[each.severity]),
             each.feature,
-            retranslate(each.message),
+            retranslate(each.message.removesuffix(f" ({each.clause})")),
             each.value,
             each.limit,
             retranslate(each.clause),

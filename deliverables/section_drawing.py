@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,13 +24,17 @@ from .drawing import (
     Box,
     Drawing,
     Pen,
+    Text,
 )
 from .lettering import text_width
+from .placing import Placer
 from .section import (
     GROUND_PEN,
     PIPE_PEN,
+    Level,
     LongSection,
     Mark,
+    ValueBand,
     between,
     chainage_text,
     either_side,
@@ -135,6 +139,7 @@ def draw_section(
                 drawing.line([(plot.x_at(at), foot), (plot.x_at(at), plot.y_at(at, ground))], GRID)
         else:
             _draw_chainage_axis(plot)
+    backdrop = len(drawing.shapes)
     for datum in datums:
         _draw_pipe(plot, section, datum)
     for mark in marks:
@@ -144,9 +149,14 @@ def draw_section(
         for level in section.levels:
             with drawing.on_layer(level.key):
                 drawing.line(_on_paper(plot, datum, level.chainage_m, level.level_m), level.pen)
+    placer = Placer(drawing, frame)
+    for shape in drawing.shapes[backdrop:]:
+        placer.take_line(np.vstack([shape.points, shape.points[: int(shape.closed)]]))
     with drawing.on_layer("grid"):
         for datum in datums:
-            _draw_level_axis(plot, section, datum, frame, stepped=scales is not None)
+            _draw_level_axis(plot, datum, frame, placer, stepped=scales is not None)
+            for level in section.levels if scales else ():
+                _write_levels(plot, section, datum, level, placer)
         drawing.rectangle(frame, THIN)
     if head - top > 5:
         with drawing.on_layer("labels"):
@@ -156,12 +166,14 @@ def draw_section(
 
 def _on_paper(plot: SectionPlot, datum: Datum, chainage_m: Floats, level_m: Floats) -> Floats:
     at, level = between(chainage_m, level_m, datum.start_m, datum.end_m).T
-    if datum.squeezed:  # a line bends where it enters the squeezed strip
-        over = level - datum.break_m
+    # A line bends where it enters the squeezed strip, and stops at the foot.
+    for edge_m in (datum.break_m, datum.level_m):
+        over = level - edge_m
         cross = np.flatnonzero(over[:-1] * over[1:] < 0)
         share = over[cross] / (over[cross] - over[cross + 1])
         at = np.insert(at, cross + 1, at[cross] + share * (at[cross + 1] - at[cross]))
-        level = np.insert(level, cross + 1, datum.break_m)
+        level = np.insert(level, cross + 1, edge_m)
+    level[level < datum.level_m] = np.nan
     return np.c_[plot.x_at(at), plot.box.bottom - datum.rise_mm(level)]
 
 
@@ -229,20 +241,41 @@ def _draw_mark(plot: SectionPlot, section: LongSection, mark: Mark) -> None:
         symbols.draw_marker(drawing, kind, x, (bottom + crown) / 2, 0.85)
 
 
-def _crossings(plot: SectionPlot, section: LongSection, datum: Datum) -> list[tuple[float, float]]:
-    """The spans of paper height that lines and structures take just after a step of the datum."""
-    ends = datum.start_m, plot.chainage_at(plot.x_at(datum.start_m) + 6)
-    at = section.chainage_m
-    lines = [(at, section.ground_m), (at, section.invert_m), (at, section.crown_m)]
-    lines += [(level.chainage_m, level.level_m) for level in section.levels]
-    spans = [between(*line, *ends)[:, 1] for line in lines]
-    spans += [np.array([mark.bottom_m, datum.highest_m]) for mark in section.marks_between(*ends)]
-    heights = [plot.box.bottom - datum.rise_mm(levels) for levels in spans]
-    return [(float(ys.min()), float(ys.max())) for ys in heights]
+def _write_levels(
+    plot: SectionPlot, section: LongSection, datum: Datum, level: Level, placer: Placer
+) -> None:
+    """Figures for what no band or axis gives: level runs, and lines squeezed or off the foot."""
+    if any(isinstance(band, ValueBand) and band.values is level.level_m for band in section.bands):
+        return
+    at, values = between(level.chainage_m, level.level_m, datum.start_m, datum.end_m).T
+    style = Text(0, 0, "", 2.1, CENTRE, color=level.pen.color)
+
+    def write(indices: Any, prefix: str = "", dot: bool = False) -> None:
+        for index in indices:
+            x = plot.x_at(at[index])
+            y = min(plot.box.bottom - datum.rise_mm(values[index]), plot.box.bottom)
+            text = replace(style, text=f"{prefix}{values[index]:.2f}", x=x)
+            if any(placer.put(replace(text, y=y + aside), 0) for aside in (-1.9, 1.9)):
+                if dot:
+                    plot.drawing.circle(x, y, 0.35, None, level.pen.color)
+                return
+
+    def from_the_middle(indices: Any) -> Any:
+        return indices[np.argsort(np.abs(at[indices] - at[indices].mean()))][:40]
+
+    runs = np.split(np.arange(len(at)), np.flatnonzero(np.diff(values) != 0) + 1)
+    flat = [run for run in runs if plot.x_at(at[run[-1]]) - plot.x_at(at[run[0]]) > 9]
+    for run in flat:
+        write(from_the_middle(run))
+    if not flat and (squeezed := np.flatnonzero(values > datum.break_m)).size:
+        for part in np.array_split(squeezed, min(len(squeezed), 1 + len(squeezed) // 50)):
+            write(from_the_middle(part), dot=True)
+    if (under := np.flatnonzero(values < datum.level_m)).size:
+        write(under[np.argsort(values[under])][:40], "↓ ")
 
 
 def _draw_level_axis(
-    plot: SectionPlot, section: LongSection, datum: Datum, frame: Box, stepped: bool
+    plot: SectionPlot, datum: Datum, frame: Box, placer: Placer, stepped: bool
 ) -> None:
     """Levels outside the frame for the first datum, and beside the step for each later one."""
     drawing, first = plot.drawing, datum is plot.datums[0]
@@ -250,7 +283,7 @@ def _draw_level_axis(
     ticks, decimals = _level_ticks(datum)
     if not first:
         drawing.line([(x, frame.top), (x, frame.bottom)], MEDIUM)
-    crossed = _crossings(plot, section, datum)
+        placer.take(Box(x - 1, frame.top, x, frame.bottom))
     for level in [*ticks, datum.highest_m] if datum.squeezed else ticks:
         y = frame.bottom - datum.rise_mm(level)
         if frame.top + 1.2 < y < frame.bottom - (4 if stepped else 1.2):
@@ -258,8 +291,8 @@ def _draw_level_axis(
             drawing.line([(x - 1, y), (x + (not first), y)], THIN)
             if first:
                 drawing.text(x - 1.5, y, text, 2.3, RIGHT)
-            elif not any(low - 1.2 < y < high + 1.2 for low, high in crossed):
-                drawing.text(x + 1.3, y, text, 2, color=GREY)
+            else:
+                placer.put(Text(x + 1.3, y, text, 2, color=GREY), 0)
     room = plot.x_at(datum.end_m) - x - 1.5
     if stepped:
         text = tr("Datum {level:.2f}", level=datum.level_m)
@@ -267,7 +300,9 @@ def _draw_level_axis(
             drawing.text(x - 1.5, frame.bottom - 2, text, 2.3, RIGHT, bold=True, room=30)
         else:
             text = text if text_width(text, 2.3, True) < room else f"{datum.level_m:.2f}"
-            drawing.text(x + 1, frame.bottom - 1.7, text, 2.3, bold=True, room=room)
+            placer.take(
+                drawing.text(x + 1, frame.bottom - 1.7, text, 2.3, bold=True, room=room).box
+            )
     if datum.squeezed:
         y = frame.bottom - datum.rise_mm(datum.break_m)
         drawing.line([(x, y), (plot.x_at(datum.end_m), y)], Pen(GREY, 0.18, (1.0, 1.0)))
@@ -275,7 +310,7 @@ def _draw_level_axis(
         if first and frame.left > 30:
             drawing.text(x - 1.5, (frame.top + y) / 2 + 0.5, note, 2, RIGHT, room=30, color=GREY)
         elif first and text_width(note, 2) < room - SIDE_MM:
-            drawing.text(x + SIDE_MM + 1, y - 1.5, note, 2, color=GREY)
+            placer.put(Text(x + SIDE_MM + 1, y - 1.5, note, 2, color=GREY), 0)
 
 
 def _draw_chainage_axis(plot: SectionPlot) -> None:

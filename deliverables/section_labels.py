@@ -29,6 +29,10 @@ def _full(marks: list[Mark]) -> _Lines:
     return [line for line in lines if line[0]]
 
 
+def _brief(mark: Mark) -> tuple[str, bool, str]:
+    return f"{mark.name}: {tr(mark.kind.title)}", False, mark.kind.color
+
+
 def _names(marks: list[Mark]) -> _Lines:
     return [(mark.name or tr(mark.kind.title), True, mark.kind.color) for mark in marks]
 
@@ -49,8 +53,9 @@ def draw_labels(
         return min(max(text_width(text, _SIZE, bold) for text, bold, _ in lines), _WIDEST) + 2
 
     def described(group: list[Mark]) -> _Lines:
-        """The most that the rows hold: all described, the first described, or names alone."""
-        choices = (_full(group), _full(group[:1]) + _names(group[1:]), _names(group))
+        """The most that the rows hold: all in full, the first in full, or a line for each."""
+        brief = [_brief(mark) for mark in group]
+        choices = (_full(group), _full(group[:1]) + brief[1:], brief)
         return next((lines for lines in choices if len(lines) < rows), choices[-1])
 
     for describe in (described, _names):

@@ -72,6 +72,10 @@ class Typesetter:
             self.y += self.size * (self.y > self.box.top)
             self.write(block.text, self.size * (1.45 if block.level == 1 else 1.15), bold=True)
         elif isinstance(block, Paragraph):
+            if block.text.endswith(":"):  # it stays with what it introduces
+                self.need(
+                    (len(wrapped(block.text, self.size, self.box.width)) + 2) * self.size * _LEADING
+                )
             self.write(block.text, self.size)
         elif isinstance(block, Schedule):
             self._table(block, progress)
