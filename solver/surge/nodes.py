@@ -93,12 +93,17 @@ class NodeSolver:
             unbalanced = np.abs(moved - free * change) > self._flow_tolerance
             moved = np.abs(moved)
             curved = (law.square * moved + self._least_slope) * moved > self._head_tolerance
-            flow[:] = bounded
             if not np.count_nonzero(unbalanced | curved):
-                free[:] = bounded == wanted
+                flow[:], free[:] = bounded, bounded == wanted
                 return True
-            # A branch leaving one bound is freed, or it could swing between its two for ever.
-            free[:] = (bounded == wanted) | (unbalanced & (free == 0))
+            freed = unbalanced & (free == 0)
+            free[:] = (bounded == wanted) | freed
+            if np.count_nonzero(freed):
+                # At a bound the tangent may be flat, so the first move follows the chord.
+                drive = change * slope
+                chord = slope + np.sqrt(law.square * np.abs(drive)) + 1.0
+                bounded[freed] = np.clip(flow + drive / chord, law.low, law.high)[freed]
+            flow[:] = bounded
         return False
 
     def _set_heads(self, supply: Floats, conductance: Floats, base: Floats) -> None:
