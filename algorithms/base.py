@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsVectorLayer,
 )
 
 from ..gis.fields.table import FINDINGS, Table
@@ -208,8 +209,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         # A table file is read by us, so QGIS need not be able to open it.
         ours = {key for key in self.table_inputs if table_file(parameters.get(key), context)}
-        others = {key: value for key, value in parameters.items() if key not in ours}
-        accepted, message = super().checkParameterValues(others, context)
+        stand_ins = {key: QgsVectorLayer("None", key, "memory") for key in ours}
+        accepted, message = super().checkParameterValues({**parameters, **stand_ins}, context)
         return accepted, message
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> Any:

@@ -19,11 +19,11 @@ from qgis.core import (
 
 from ..gis import catalogues
 from ..gis.fields.table import Table
+from ..gis.findings_table import findings_frame
 from ..gis.ground import Ground
 from ..gis.qgis_dem import open_ground, require_heights
 from ..gis.qgis_layers import read_layer
 from ..gis.qgis_plane import Plane
-from ..gis.qgis_sinks import findings_frame
 from ..gis.shapes import empty_layer
 from ..gis.table_files import SHEET_SUFFIXES, TEXT_SUFFIXES, read_table
 from ..gis.units import Unit
@@ -97,7 +97,7 @@ class Run:
         source = self._source(key)
         if source is None:
             return None
-        extent = self._extent(key)
+        extent = extent_of(source)
         if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
             frame = read_layer(source, None, progress=self.progress.part(0, 0))
         elif extent is None:

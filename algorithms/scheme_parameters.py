@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from ..gis.catalogues import SHIPPED_CHOICES, shipped_choice
+from ..gis.catalogues import SHIPPED_CHOICES, placeholder_prices, shipped_choice
 from ..gis.routes import Snapping
 from ..gis.scheme import Reading, SchemeLayers, build_scheme
 from ..gis.units import AREA_UNITS, FLOW_UNITS, LENGTH_UNITS
 from ..solver.catalogue import Catalogue
-from ..solver.findings import NOTE, Finding
 from ..solver.irrigation.criteria import Criteria
 from ..solver.irrigation.scheme import Scheme
 from ..solver.language import tr
@@ -150,12 +149,8 @@ def read_catalogue(run: Run, priced: bool = True) -> Catalogue:
     catalogue = run.catalogue()
     if catalogue is not None:
         return catalogue
-    message = tr(
-        "No catalogue was given, so the pipe prices are placeholders. "
-        "Give your own before you rely on the cost."
-    )
     if priced:
-        run.findings.append(Finding(NOTE, "placeholder_prices", "CATALOGUE", message))
+        run.findings.append(placeholder_prices())
     return shipped_choice(run.choice("SHIPPED_CATALOGUE"))
 
 

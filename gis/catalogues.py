@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..solver.catalogue import Catalogue, PipeSize
 from ..solver.errors import InputError
+from ..solver.findings import NOTE, Finding
 from ..solver.language import tr
 from ..solver.language import translatable as _
 from .frames import feature_error, find_field, layer_name, numbers, optional, texts
@@ -87,8 +89,14 @@ def read_catalogue(frame: Any, required: Collection[str] = FULL) -> Catalogue:
 
 def shipped_catalogue(*names: str) -> Catalogue:
     """The shipped catalogues of these `SHIPPED` names together. Their prices are placeholders."""
-    tables = (read_table(FOLDER / f"{name}.csv", FIELDS) for name in names)
-    return tuple(size for table in tables for size in read_catalogue(table))
+    paths = (FOLDER / f"{name}.csv" for name in names)
+    return tuple(size for path in paths for size in _shipped(path, path.stat().st_mtime_ns))
+
+
+@lru_cache(16)
+def _shipped(path: Path, modified_ns: int) -> Catalogue:
+    """Read again only when the user has edited it."""
+    return read_catalogue(read_table(path, FIELDS))
 
 
 def default_catalogue() -> Catalogue:
@@ -103,6 +111,14 @@ def shipped_choice(index: int) -> Catalogue:
     if not index:
         return default_catalogue()
     return shipped_catalogue(*(SHIPPED[index - 1 : index] or SHIPPED))
+
+
+def placeholder_prices() -> Finding:
+    message = tr(
+        "No catalogue was given, so the pipe prices are placeholders. "
+        "Give your own before you rely on the cost."
+    )
+    return Finding(NOTE, "placeholder_prices", "CATALOGUE", message)
 
 
 def only_materials(catalogue: Catalogue, wanted: str) -> Catalogue:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ def feature_error(frame: Any, row: int, problem: str) -> InputError:
     return InputError(about(frame, row, problem))
 
 
+@lru_cache(4096)
 def field_key(name: object) -> str:
     """What is left of a field's name when case, spaces and punctuation do not count."""
     return re.sub(r"[\W_]+", "_", plain_text(str(name)).casefold()).strip("_")
@@ -176,11 +178,11 @@ def _text(cell: object) -> str:
 def _number_of(frame: Any, row: int) -> object:
     for column in (FEATURE_ID, FILE_ROW):
         if column in frame.columns:
-            return frame[column].iloc[row]
+            return frame[column].iat[row]
     return frame.index[row]
 
 
 def _own_name(frame: Any, row: int) -> str:
-    keys = {field_key(column): column for column in frame.columns}
-    names = (_text(frame[keys[key]].iloc[row]) for key in ("name", "id") if key in keys)
+    keys = {field_key(column): column for column in frame.columns.tolist()}
+    names = (_text(frame[keys[key]].iat[row]) for key in ("name", "id") if key in keys)
     return next(filter(None, names), "")

@@ -20,7 +20,7 @@ from .segments import chainages, points_along
 from .shapes import single_parts
 
 APART_M = 4.0  # between nodes, so that no two are snapped together later
-_BESIDE_M = 5.0  # a pipe this near a boundary or road follows it
+_BESIDE_M = (2.0, 8.0)  # from a boundary or road, a pipe wholly follows it, and not at all
 _LATTICE_NODES, _GUIDE_NODES = 20_000, 30_000
 _MARGIN_M = 300.0
 # The grade line may dip this far into the ground, since the pipe's crown lies deeper still.
@@ -77,9 +77,11 @@ class Land:
         ahead_m = np.roll(behind_m, -1)
         ahead_m[first + counts - 1] = self.ground.levels(end)
         middle = xy + step / 2
-        factor = np.ones(len(line))
-        away = np.isinf(self._near_guide.query(middle, distance_upper_bound=_BESIDE_M)[0])
-        factor[away] = np.where(contains(self._parcels, middle[away]), *self._factors[::-1])
+        gap_m = self._near_guide.query(middle, distance_upper_bound=_BESIDE_M[1])[0]
+        astray = np.interp(gap_m, _BESIDE_M, (0, 1))
+        factor, away = np.ones(len(line)), astray > 0
+        full = np.where(contains(self._parcels, middle[away]), *self._factors[::-1])
+        factor[away] += (full - 1) * astray[away]
         step_m = (length_m / counts)[line]
         floor_m = np.maximum(behind_m, ahead_m) - _DIP_M
         low_m = np.minimum(behind_m, ahead_m)
@@ -103,7 +105,7 @@ class Land:
     def mesh(self, fixed_xy: Floats, bounds: Sequence[float]) -> Mesh:
         """The first nodes are `fixed_xy`. The rest lie on the guides, and in a lattice between."""
         west, south, east, north = bounds
-        lattice_m = max(15.0, float(np.sqrt((east - west) * (north - south) / _LATTICE_NODES)))
+        lattice_m = max(25.0, float(np.sqrt((east - west) * (north - south) / _LATTICE_NODES)))
         along_m = max(min(0.8 * lattice_m, 20.0), self._guide_m / _GUIDE_NODES)
         self._step_m = max(self._step_m, lattice_m / 10)
         guides = [np.array(LineString(xy).simplify(2.0).coords) for xy in self._guides]

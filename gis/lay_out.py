@@ -33,7 +33,7 @@ from .limits import MAX_PARCELS, require_within
 from .parcel_outlets import Placer, Riser
 from .parcel_report import Shortfall, report_parcels
 from .route_search import Heads, find_routes
-from .scheme import Reading, area_flow_m3s, read_sources
+from .scheme import Reading, area_flow_m3s, read_sources, require_plausible
 from .shapes import empty_layer, parts_of, point_rows, single_parts
 
 _INLET_LOSS_M = 0.3
@@ -125,6 +125,8 @@ def lay_out(
     source_m = ground.require(
         source_xy, sources[0].name, lambda at: describe(farm.sources, source_rows[at])
     )
+    for row, source, ground_m in zip(source_rows, sources, source_m):
+        require_plausible(farm.sources, row, source, ground_m)
     levels = {
         source.node: (ground_m + heads.stand_m if source.pumped else source.level_m or 0.0)
         - _INLET_LOSS_M

@@ -5,6 +5,7 @@ The result depends neither on the direction of a line nor on the order of the fe
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -58,22 +59,23 @@ def node_lines(
         into_m = (node_xy[node] - index.start[segment]) @ index.step[segment]
         along_m = index.along_m[segment] + into_m / index.length_m[segment]
         cuts[number].append((float(np.clip(along_m, 0, index.line_length_m[number])), int(node)))
-        met = lines[node // 2].feature
-        changes.append(Change(SPLIT, lines[number].feature, _pair(node_xy[node]), other=met))
     node_of_end = merged[node_of_end]
-    moved_m = np.hypot(*(node_xy[node_of_end] - ends).T)
-    for end in np.flatnonzero(moved_m > 10 * EXACT_M):
-        place = _pair(node_xy[node_of_end[end]])
-        changes.append(Change(SNAPPED, lines[end // 2].feature, place, float(moved_m[end])))
 
     edges = []
     for number, line in enumerate(lines):
         first, last = node_of_end[2 * number : 2 * number + 2].tolist()
         whole = [(0.0, first), *sorted(cuts[number]), (index.line_length_m[number], last)]
         pieces = [edge for edge in cut_line(line, whole, node_xy) if _has_length(edge, snap_m)]
+        edges += pieces
         if not pieces:
             changes.append(Change(TOO_SHORT, line.feature, _pair(line.xy[0]), whole[-1][0]))
-        edges += pieces
+            continue
+        for _, node in whole[1:-1]:
+            met = lines[node // 2].feature
+            changes.append(Change(SPLIT, line.feature, _pair(node_xy[node]), other=met))
+        for node, drawn in ((first, line.xy[0]), (last, line.xy[-1])):
+            if (moved_m := math.dist(node_xy[node], drawn)) > 10 * EXACT_M:
+                changes.append(Change(SNAPPED, line.feature, _pair(node_xy[node]), moved_m))
     edges = dissolve(_without_repeats(edges, min(snap_m, _COPY_M), changes))
     edges = dissolve(_without_stubs(edges, snap_m, changes))
     return Network(node_xy, tuple(edges)), changes
@@ -229,7 +231,10 @@ def _move_onto_lines(
         if gap_m > EXACT_M and abs(sine) > 0.3:
             meeting_m = cross(node_xy[node] - index.start[segment], heading) / sine
             into_m = meeting_m if 0 <= meeting_m <= index.length_m[segment] else into_m
-        node_xy[node] = vertex_or(index, segment, into_m, min(snap_m, gap_m + 10 * EXACT_M))[0]
+        along_m = index.along_m[segment] + into_m
+        inner = snap_m < along_m < index.line_length_m[index.line[segment]] - snap_m
+        reach_m = min(snap_m, gap_m + 10 * EXACT_M) * inner  # a line's own end may yet move
+        node_xy[node] = vertex_or(index, segment, into_m, reach_m)[0]
     merged = np.arange(len(node_xy))
     pairs = cKDTree(node_xy[nearest.point]).query_pairs(snap_m, output_type="ndarray")
     for one, other in sorted(nearest.point[pairs].tolist()):

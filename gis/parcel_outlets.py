@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from shapely.prepared import prep
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Bools, Floats
 from .ground import Ground
 from .land import contains, densified, outlines
 
 _EDGE_STEP_M = 4.0
 _APART_M = 8.0  # between outlets, so that each has a riser of its own
-_LEVEL_M = 0.02  # places this near the highest are as good
+_LEVEL_M = 0.03  # places this near the highest are as good
 _INNER_POINTS = 400
 
 
@@ -41,11 +41,13 @@ class Placer:
     def place(self, row: int, polygon: Any, free: Any, largest_m2: float) -> list[Riser]:
         """`free` is the part of `polygon` clear of barriers. None are placed without ground."""
         rings = outlines(free)
-        edge = np.vstack([*rings, densified(rings, _EDGE_STEP_M)])
+        corners = np.vstack(outlines(free.simplify(2.0)))
+        edge = np.vstack([corners, densified(rings, _EDGE_STEP_M)])
         edge_m = self._ground.levels(edge)
         if np.isnan(edge_m).mean() > 0.5:
             return []
-        edge, edge_m = edge[~np.isnan(edge_m)], edge_m[~np.isnan(edge_m)]
+        known = np.flatnonzero(~np.isnan(edge_m))
+        edge, edge_m, plain = edge[known], edge_m[known], known >= len(corners)
         count = math.ceil(polygon.area / largest_m2 - 0.01) or 1
         inner = _spread(polygon, max(_INNER_POINTS, 50 * count))
         inner = inner if len(inner) >= 2 * count else edge
@@ -60,15 +62,18 @@ class Placer:
                 low + margin if low > limits[0] else -np.inf,
                 high - margin if high < limits[-1] else np.inf,
             )
-            at = self._highest(edge, edge_m, abs(edge @ across - np.clip(edge @ across, *bounds)))
+            at = self._highest(
+                edge, edge_m, plain, abs(edge @ across - np.clip(edge @ across, *bounds))
+            )
             watered_m = inner_m[(inner @ across >= low) & (inner @ across <= high)]
             risers.append(Riser(row, polygon.area / count, edge[at], float(edge_m[at]), watered_m))
         return risers
 
-    def _highest(self, edge: Floats, edge_m: Floats, outside_m: Floats) -> int:
+    def _highest(self, edge: Floats, edge_m: Floats, plain: Bools, outside_m: Floats) -> int:
+        """Of the highest places in the strip, a corner; of those, the nearest to a source."""
         to_source_m = np.linalg.norm(edge[:, None] - self._source_xy, axis=2).min(axis=1)
         below_m = edge_m[outside_m == outside_m.min()].max() - edge_m
-        order = np.lexsort((to_source_m, np.maximum(below_m, _LEVEL_M), outside_m))
+        order = np.lexsort((to_source_m, plain, np.maximum(below_m, _LEVEL_M), outside_m))
         at = next((at for at in order if self._is_clear(edge[at])), order[0])
         self._take(edge[at])
         return int(at)

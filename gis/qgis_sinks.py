@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from qgis.core import Qgis, QgsFeature, QgsField, QgsFields, QgsGeometry, QgsPoint, QgsWkbTypes
 from qgis.PyQt.QtCore import QMetaType, QVariant
 from qgis.PyQt.QtGui import QTransform
 
-from ..solver.findings import Finding
 from ..solver.language import tr
-from .fields.table import FINDINGS, Table
+from .fields.table import Table
+from .findings_table import findings_frame  # noqa: F401
 from .qgis_plane import Plane
 
 _TYPE_NAMES = {str: ("QString", "String"), int: ("Int", "Int"), float: ("Double", "Double")}
@@ -53,19 +51,6 @@ def make_features(table: Table, frame: Any, plane: Plane | None) -> list[Any]:
             feature.setGeometry(geometry)
         features.append(feature)
     return features
-
-
-def findings_frame(findings: Iterable[Finding]) -> Any:
-    """Rows for the `FINDINGS` table."""
-    rows = [
-        [*(getattr(finding, name) for name in FINDINGS.names), *_xy(finding)]
-        for finding in findings
-    ]
-    return pd.DataFrame(rows, columns=[*FINDINGS.names, "x", "y"])
-
-
-def _xy(finding: Finding) -> tuple[float, float]:
-    return (math.nan, math.nan) if finding.xy is None else finding.xy
 
 
 def _values(frame: Any, name: str, kind: type) -> list[Any]:

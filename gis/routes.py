@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,13 +18,20 @@ from ..solver.network import graph
 from ..solver.network.layout import Layout
 from . import noding
 from .edges import Network, attach_points
-from .frames import about, describe, feature_error, feature_name, layer_name, place, texts
+from .frames import (
+    about,
+    describe,
+    feature_error,
+    feature_name,
+    find_field,
+    layer_name,
+    place,
+    texts,
+)
 from .limits import MAX_OUTLETS, MAX_PIPE_KM, require_within
 from .noding import Change
 from .segments import Crossing, Segments, chainages
 from .shapes import empty_layer, line_parts, point_rows
-
-_EXISTING = ("dn_mm", "inner_mm")
 
 
 @dataclass(frozen=True)
@@ -79,7 +86,7 @@ def read_routes(
         raise _no_root(pipes, directed, root_word)
     if directed.closing and not allow_loops:
         raise _loop(pipes, roots, node_of[0], directed)
-    names = texts(pipes, name_field)
+    names = _names(pipes, name_field)
     layout = graph.gather_lines(attached.node_xy, directed, root_nodes, names.__getitem__)
     layout, new = graph.compact(layout)
     point_nodes = tuple({row: new[node] for row, node in each.items()} for each in node_of[1:])
@@ -100,7 +107,13 @@ def node_layer(
     parts = line_parts(pipes, findings)
     length_km = sum(chainages(part.xy)[-1] for part in parts) / 1000
     require_within(layer_name(pipes), length_km, MAX_PIPE_KM, tr("km of pipe"))
-    rank = _rank(pipes, name_field)
+    names, sizes = _names(pipes, name_field), texts(pipes, "dn_mm")
+    parts.sort(key=lambda part: names[part.feature])  # settles which of two exact copies stays
+
+    def rank(row: int) -> tuple[bool, bool]:
+        """An existing pipe outranks a new one, and a named one an unnamed one."""
+        return sizes[row] in ("", "0"), not names[row]
+
     network, changes = noding.node_lines(parts, snapping.ends_m, rank)
     if not network.edges:
         raise InputError(
@@ -155,10 +168,9 @@ def _located(frame: Any) -> tuple[list[int], Floats]:
     return rows.tolist(), xyz[:, :2]
 
 
-def _rank(pipes: Any, name_field: str) -> Callable[[int], Any]:
-    """An existing pipe outranks a new one, and a named one an unnamed one."""
-    names, sizes = texts(pipes, name_field), texts(pipes, *_EXISTING)
-    return lambda row: (not sizes[row], not names[row], names[row])
+def _names(pipes: Any, name_field: str) -> list[str]:
+    """A design's own pipes, read back, have theirs in `line`."""
+    return texts(pipes, name_field, *(["line"] if find_field(pipes, "from_id") else []))
 
 
 def _needed(network: Network, crossings: list[Crossing], rooted: list[int]) -> list[Crossing]:

@@ -34,6 +34,7 @@ from .routes import Routes, Snapping, read_routes
 from .shapes import empty_layer
 from .units import HECTARES, LITRES_PER_SECOND, METRES, Unit
 
+_SUNK_M = 30.0
 _PUMPED = {"": False, "gravity": False, "ثقلی": False, "pump": True, "pumped": True, "پمپ": True}
 
 
@@ -105,10 +106,16 @@ def build_scheme(
         levels.apply_survey(layers.levels, survey_field, reading.level_unit.si, reach_m, findings)
     levels.check_cover()
     findings += ground.take_findings() if ground else []
+    sources = read_sources(layers.sources, dict(zip(routes.root_rows, layout.roots)), reading)
+    leaving = {line.edges[0].start: line for line in layout.lines}
+    for row, source in zip(routes.root_rows, sources):
+        if source.node in leaving:
+            ground_m = levels(leaving[source.node], layout.node_xy[source.node])[0]
+            require_plausible(layers.sources, row, source, float(ground_m))
     progress(1.0)
     return Scheme(
         layout,
-        read_sources(layers.sources, dict(zip(routes.root_rows, layout.roots)), reading),
+        sources,
         outlets,
         only_materials(catalogue, reading.materials),
         levels,
@@ -138,6 +145,18 @@ def read_sources(frame: Any, node_of: dict[int, int], reading: Reading) -> tuple
             raise feature_error(frame, row, problem)
         sources.append(Source(node, names[row], optional(level_m[row]), pumped))
     return tuple(sources)
+
+
+def require_plausible(frame: Any, row: int, source: Source, ground_m: float) -> None:
+    """A level far below the ground is a depth, a blank stored as 0, or in another unit."""
+    if not source.pumped and source.level_m is not None and source.level_m < ground_m - _SUNK_M:
+        problem = tr(
+            "Its water level, {level:.2f} m, is {depth:.1f} m below the ground. Give it on the "
+            "DEM's datum and check the unit of both; for a well, set kind to pump.",
+            level=source.level_m,
+            depth=ground_m - source.level_m,
+        )
+        raise feature_error(frame, row, problem)
 
 
 def unique_names(frame: Any, node_of: dict[int, int], prefix: str) -> dict[int, str]:
