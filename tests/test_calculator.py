@@ -1,9 +1,12 @@
 """The expression functions through QgsExpression, and the dialog on them."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
+from checkout import ROOT
 from qgis.core import NULL, QgsExpression
 from qgis.gui import QgsExpressionBuilderWidget
 from qgis.PyQt.QtCore import Qt
@@ -21,10 +24,8 @@ G = 9.81
 
 
 @pytest.fixture(autouse=True)
-def functions(qgis_app):
-    register_functions()
-    yield
-    unregister_functions()
+def functions(provider):
+    """Loading the plugin registers them."""
 
 
 def value(text):
@@ -243,6 +244,17 @@ def test_the_functions_leave_and_come_back():
     assert QgsExpression("sp_pitot(1)").hasParserError()
     register_functions()
     assert value("sp_pitot(1)") == pytest.approx(math.sqrt(2 * G))
+
+
+def test_the_functions_leave_when_the_plugin_unloads():
+    script = (
+        "from headless import start_plugin; from qgis.core import QgsExpression as E\n"
+        "count = lambda: sum(each.name().startswith('sp_') for each in E.Functions())\n"
+        "plugin = start_plugin(); loaded = count(); plugin.unload(); print(loaded, count())"
+    )
+    command = [sys.executable, "-c", script]
+    done = subprocess.run(command, cwd=ROOT / "scripts", capture_output=True, text=True)
+    assert done.stdout.split() == [str(len(FORMULAS)), "0"], done.stderr
 
 
 def type_in(dialog, **texts):
