@@ -15,7 +15,6 @@ from .document import Column, Schedule
 from .drain_sections import KINDS, node_name, size_text
 from .drawing import WHITE, Drawing
 from .earthworks import Trench
-from .retranslate import retranslate
 from .section import chainage_text
 
 REGIMES = {
@@ -74,7 +73,7 @@ def manhole_schedule(design: DrainDesign, title: str = "") -> Schedule:
 
 def reasons_schedule(design: DrainDesign) -> Schedule:
     rows = [
-        [node.id, node.line, retranslate(node.reason), node.loss_k, node.loss_m]
+        [node.id, node.line, node.reason, node.loss_k, node.loss_m]
         for node in design.nodes
         if not node.outfall
     ]

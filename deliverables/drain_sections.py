@@ -21,14 +21,14 @@ from .section import (
     pipe_bands,
     span_band,
 )
-from .symbols import CHAMBER, FITTING, Kind
+from .symbols import CHAMBER, RISER, Kind
 
 KINDS = {
     kind.key: kind
     for kind in (
         Kind(MANHOLE, _("Manhole"), CHAMBER, "circle", "#37474f", filled=False),
         Kind(DROP_MANHOLE, _("Drop manhole"), CHAMBER, "square", "#bf5300", radius=1.2),
-        Kind(OUTFALL, _("Outfall"), FITTING, "triangle_down", "#0d47a1", radius=1.6),
+        Kind(OUTFALL, _("Outfall"), RISER, "triangle_down", "#0d47a1", radius=1.6),
     )
 }
 
@@ -95,6 +95,7 @@ def _section(name: str, drains: Sequence[Drain], joining: dict[Node, list[Drain]
     )
     bands = (
         *pipe_bands(section)[:3],
+        band(tr("Pipe"), (f"{d.reach.id}, {d.reach.length_m:.1f} m" for d in drains)),
         band(tr("Slope with the flow (%)"), (f"{100 * drain.slope:.2f}" for drain in drains)),
         band(tr("Size and class"), map(size_text, drains)),
         band(tr("Flow (L/s)"), (f"{1000 * drain.reach.flow_m3s:.1f}" for drain in drains)),

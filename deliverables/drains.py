@@ -6,15 +6,17 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-import geopandas as gpd
-
 from ..gis.drain_tables import drain_frames, is_drain_design, read_drains
 from ..gis.fields.drains import PIPES, PROFILE, STRUCTURES
+from ..gis.fields.table import FINDINGS
+from ..gis.qgis_sinks import findings_frame
 from ..solver.drainage.checker import check_drains
 from ..solver.drainage.criteria import Balance
 from ..solver.drainage.model import DrainDesign
-from ..solver.findings import count_errors
+from ..solver.drainage.rules import RULE_KEYS
+from ..solver.findings import Finding, count_errors
 from ..solver.language import tr
+from ..solver.progress import SILENT, Progress
 from . import drain_schedules as schedules
 from .bill import bill, cost_summary
 from .contents import Contents, Detail
@@ -22,6 +24,7 @@ from .document import Block, Column, Heading, Paragraph, Schedule
 from .drain_sections import KINDS, line_sections, outfall_section
 from .earthworks import trench_detail
 from .report_parts import findings_blocks, settings_schedule, stored_settings
+from .retranslate import retranslate
 from .section import LongSection
 
 TABLES = (PIPES, STRUCTURES, PROFILE)
@@ -40,12 +43,23 @@ def path_section(pipes: Any, structures: Any, profile: Any, pipe_id: str) -> Lon
     return outfall_section(read_drains(pipes, structures, profile), pipe_id)
 
 
-def contents(pipes: Any, structures: Any, profile: Any) -> Contents:
-    """The design is checked again, so that edited inverts, bores and inflows count."""
+def contents(
+    pipes: Any,
+    structures: Any,
+    profile: Any,
+    progress: Progress = SILENT,
+    earlier: Sequence[Finding] = (),
+) -> Contents:
+    """The design is checked again, so that edited inverts, bores and inflows count.
+
+    Of the `earlier` findings, those about the input are kept.
+    """
     stored = read_drains(pipes, structures, profile)
-    design = check_drains(stored.drains, stored.criteria)
+    design = check_drains(stored.drains, stored.criteria, progress)
+    design.findings += [each for each in earlier if each.rule not in RULE_KEYS]
+    for node in design.nodes:
+        node.reason = retranslate(node.reason)
     pipes, structures, profile = drain_frames(design)
-    profile = gpd.GeoDataFrame(profile, geometry=gpd.points_from_xy(profile["x"], profile["y"]))
     items = list(schedules.bill_items(design))
     costs = [cost_summary(items), bill(items)]
     manholes = tr("Manhole schedule")
@@ -63,7 +77,12 @@ def contents(pipes: Any, structures: Any, profile: Any) -> Contents:
             schedules.capacity_schedule(design, tr("Capacities")),
         ],
         report=_report(design, costs),
-        layers=[(STRUCTURES, structures), (PIPES, pipes), (PROFILE, profile)],
+        layers=[
+            (FINDINGS, findings_frame(design.findings)),
+            (STRUCTURES, structures),
+            (PROFILE, profile),
+            (PIPES, pipes),
+        ],
         parameters=stored_settings(design.criteria),
         notes=[
             tr("Chainage starts at the downstream end of each line, and runs against the flow.")

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
-from drain_cases import limburg_layers
+from drain_cases import limburg_layers, mild_tree
 from drain_peers import run_swmm
 from osgeo import ogr
 from qgis.core import QgsExpressionContextUtils, QgsProcessingException, QgsRenderContext, edit
 from qgis_helpers import Log, dem, layer, line, point, rows, run
 
+from standpipe.deliverables.drain_sections import outfall_section
+from standpipe.deliverables.section import either_side
 from standpipe.gis.fields import design, drains
+from standpipe.solver.drainage.criteria import DrainCriteria
+from standpipe.solver.drainage.designer import design_drains
 from standpipe.ui.styles import apply_style
 
 CANAL = {"BED_UP": 100, "CANAL_DEPTH": 0.6, "CANAL_VELOCITY": 0.6}
@@ -236,3 +240,32 @@ def test_the_drop_and_the_flume_give_the_standard_s_examples():
 def test_a_crossing_without_the_canal_s_data_says_what_is_missing():
     with pytest.raises(QgsProcessingException, match=r"feature 1 .*bed downstream.*bed_dn_m"):
         run("flume", LINES=layer([line((0, 0), (20, 0))]), FLOW=200, **CANAL)
+
+
+def test_deliverables_show_an_edited_design_with_its_manhole_schedule(ground, tmp_path):
+    out = drain(
+        ground, (line((0, 0), (150, 0)), {"flow_lps": 9.0, "inner_mm": 150.0}), MANHOLE_COST=100
+    )
+    pipes = out["OUT_PIPES"]
+    lowered = round(rows(pipes)[0]["inv_dn_m"] - 0.5, 3)
+    with edit(pipes):
+        pipes.changeAttributeValue(1, pipes.fields().indexOf("inv_dn_m"), lowered)
+    run("deliverables", DEM=ground, FOLDER=str(tmp_path), **stored(out))
+    book = ogr.Open(str(tmp_path / "quantities.xlsx"))
+    cells = {
+        sheet.GetName(): [str(value) for row in sheet for value in row.items().values()]
+        for sheet in book
+    }
+    assert {"OF1", "MH1", "MH2", f"D1 Ø150 {lowered:.3f}"} <= set(cells["Manhole schedule"])
+    total = float(cells["Bill of quantities"][cells["Bill of quantities"].index("Total") + 4])
+    assert total == pytest.approx(out["TOTAL_COST"] + 5 * 0.8 * 0.25 * 75.03, abs=0.5)
+    assert all((tmp_path / name).stat().st_size > 5000 for name in ("sheets.pdf", "design.dxf"))
+
+
+def test_the_section_from_a_lateral_runs_down_to_the_outfall():
+    made = design_drains(mild_tree(), DrainCriteria())
+    section = outfall_section(made, made.lines["B"][0].reach.id)
+    assert (section.name, section.end_m) == ("C – B", pytest.approx(300))
+    assert [mark.name for mark in section.marks] == ["OF1", "MH1", "MH2", "MH6"]
+    assert either_side(section.chainage_m, section.invert_m, 200) == pytest.approx((10.3, 10.4))
+    assert section.xy_at(250) == pytest.approx((200, -50))

@@ -57,7 +57,7 @@ def test_every_limit_holds_on_rough_ground(seed):
     ground = rolling(rng, rng.choice([0.002, 0.01, 0.05, 0.2]))
     result = design(scheme(lines, ground), max_velocity_mps=2.5, max_fill=0.7, max_depth_m=6)
     assert not rules(result)
-    assert not rules(result, "warning") - {"self_cleansing"}
+    assert not rules(result, "warning") - {"self_cleansing", "outfall_level"}
     leaving = {drain.reach.up: drain for drain in result.drains}
     for drain in result.drains:
         reach, section = drain.reach, Circular(drain.size.inner_m)
@@ -139,6 +139,11 @@ def test_an_outfall_that_can_just_be_reached_is_reached_with_a_larger_pipe():
     held = straight(300, drawn(30), flat, outfall=Outfall(floor_m=98.55))
     result = design(held, trench_cost_per_m3=0.1)
     assert not rules(result) and result.drains[0].invert_down_m >= 98.55 - 1e-6
+
+
+def test_a_deep_outfall_of_unknown_level_is_a_warning():
+    assert "outfall_level" in rules(design(straight(100, drawn(1), flat)), "note")
+    assert "outfall_level" in rules(design(straight(2000, drawn(1), flat)), "warning")
 
 
 def test_a_bare_outfall_may_come_out_of_a_bank():

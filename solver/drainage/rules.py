@@ -16,6 +16,7 @@ from .model import SURCHARGED, Drain, DrainDesign, Node
 
 _LEVEL_M = 1e-3  # what a level may miss by
 _SHARE = 1e-3  # and any other value, as a share of its limit
+_DITCH_M = 2.5  # a free outfall deeper than this is more likely an oversight than a deep ditch
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,9 @@ _UNMEASURED = _Rule("manhole_k_range", NOTE, _(
 _FREE_OUTFALL = _Rule("outfall_level", NOTE, _(
     "The pipe is taken to fall freely at level {value:.2f} m, with the ground at {limit:.2f} m. "
     "If the receiving water or its bed is higher, give the outfall level_m or invert_m."))
+_DEEP_OUTFALL = _Rule(_FREE_OUTFALL.key, WARNING, _FREE_OUTFALL.message)
 # fmt: on
+RULE_KEYS = frozenset(rule.key for rule in list(globals().values()) if isinstance(rule, _Rule))
 
 
 @dataclass(frozen=True)
@@ -208,6 +211,8 @@ def _of_ends(drain: Drain, below: Drain | None) -> Iterator[_Breach]:
     elif bottom.outfall:
         floor_m = bottom.outfall.floor_m
         if floor_m is None and bottom.outfall.level_m is None:
-            yield _at(bottom, _FREE_OUTFALL, drain.invert_down_m, bottom.ground_m)
+            is_deep = bottom.ground_m - drain.invert_down_m > _DITCH_M
+            rule = _DEEP_OUTFALL if is_deep else _FREE_OUTFALL
+            yield _at(bottom, rule, drain.invert_down_m, bottom.ground_m)
     if floor_m is not None and drain.invert_down_m < floor_m - _LEVEL_M:
         yield _at(bottom, _LIFT, drain.invert_down_m, floor_m)
