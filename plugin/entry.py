@@ -23,7 +23,7 @@ class StandpipePlugin:
         if self.provider is not None:
             return
         self.provider = StandpipeProvider()
-        QgsApplication.processingRegistry().addProvider(self.provider)
+        self.provider.register()
         # Modules that need the packages are imported only once these are known to be there.
         if not self.provider.warningMessage():
             from ..ui.expression_functions import register_functions

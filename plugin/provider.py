@@ -8,18 +8,15 @@ import pkgutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import algorithms
-from ..solver.errors import StandpipeError
-from ..solver.language import tr
 from .dependencies import explain, find_problems
+from .models import shipped_models
 from .unavailable import unavailable_algorithms
 
-ROOT = Path(__file__).resolve().parent.parent
-ICON = ROOT / "ui" / "icons" / "standpipe.svg"
-MODELS = ROOT / "models"
+ICON = Path(__file__).resolve().parent.parent / "ui" / "icons" / "standpipe.svg"
 
 
 def discover_algorithms() -> Iterator[QgsProcessingAlgorithm]:
@@ -34,20 +31,14 @@ def discover_algorithms() -> Iterator[QgsProcessingAlgorithm]:
                     yield algorithm
 
 
-def discover_models() -> Iterator[QgsProcessingModelAlgorithm]:
-    for path in sorted(MODELS.glob("*.model3")):
-        model = QgsProcessingModelAlgorithm()
-        if not model.fromFile(str(path)):
-            raise StandpipeError(
-                tr("The model {path} cannot be read. Install Standpipe again.", path=path)
-            )
-        yield model
-
-
 class StandpipeProvider(QgsProcessingProvider):
     def __init__(self) -> None:
         super().__init__()
-        self._warning = ""
+        # Not left to loadAlgorithms: QGIS calls that from C++, where an exception is fatal.
+        problems = find_problems()
+        self._warning = explain(problems) if problems else ""
+        found = unavailable_algorithms(self._warning) if problems else discover_algorithms()
+        self._found = list(found)
 
     def id(self) -> str:
         return "standpipe"
@@ -66,11 +57,14 @@ class StandpipeProvider(QgsProcessingProvider):
         return self._warning
 
     def loadAlgorithms(self) -> None:
-        problems = find_problems()
-        self._warning = explain(problems) if problems else ""
-        if problems:
-            found = unavailable_algorithms(self._warning)
-        else:
-            found = [*discover_algorithms(), *discover_models()]
-        for algorithm in found:
-            self.addAlgorithm(algorithm)
+        for algorithm in self._found:
+            self.addAlgorithm(algorithm.createInstance())
+        is_listed = QgsApplication.processingRegistry().providerById(self.id()) is self
+        if is_listed and not self._warning:
+            for model in shipped_models():
+                self.addAlgorithm(model)
+
+    def register(self) -> None:
+        """QGIS loads a provider before it lists it, and a model can only find listed steps."""
+        QgsApplication.processingRegistry().addProvider(self)
+        self.refreshAlgorithms()

@@ -1,0 +1,76 @@
+"""The shipped models."""
+
+import pytest
+from example import PARCELS, SCHEME
+from qgis.core import QgsProcessingContext, QgsProcessingOutputLayerDefinition
+from qgis_helpers import Log, dem, layer, line, point, rows, run
+
+from standpipe.deliverables.writer import ALWAYS
+
+NAMES = ("clean_design_check", "parcels_to_deliverables")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_model_designer_finds_nothing_wrong(provider, name):
+    assert provider.algorithm(name).validate() == (True, []), "run `make reference`"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_step_keeps_its_algorithms_defaults(provider, name):
+    values = [
+        (key, sources[0].staticValue(), step.algorithm().parameterDefinition(key).defaultValue())
+        for step in provider.algorithm(name).childAlgorithms().values()
+        for key, sources in step.parameterSources().items()
+        if not (sources[0].parameterName() or sources[0].outputChildId())
+    ]
+    assert values
+    assert [key for key, value, usual in values if value != usual] == [], "run `make reference`"
+
+
+def test_cleaning_joins_what_the_design_alone_would_refuse(tmp_path, project):
+    scheme = {
+        "SOURCES": layer([(point(0, 0), {"level_m": 101.0})]),
+        "OUTLETS": layer([(point(x, y), {"flow_lps": 15.0}) for x, y in ((500, 0), (200, 150))]),
+        "DEM": dem(tmp_path / "dem.tif", lambda x, y: 100 - 0.025 * x - 0.01 * y),
+        "SYSTEM": 1,
+    }
+    main = line((0, 0), (500, 0))
+    context = QgsProcessingContext()
+    context.setProject(project)
+    result = run(
+        "clean_design_check",
+        context=context,
+        PIPES=layer([main, line((200, 150), (200, 3))]),
+        SNAP_TOLERANCE=5,
+        **{"check:Pipes": QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)},
+        **scheme,
+    )
+    drawn_well = run("design", PIPES=layer([main, line((200, 150), (200, 0))]), **scheme)
+    built = rows(result["check:Pipes"]) + rows(result["check:Structures"])
+    assert sum(row["cost"] for row in built) == pytest.approx(drawn_well["TOTAL_COST"], rel=1e-4)
+    assert "gate_stand" in [row.get("kind") for row in built]
+    assert not rows(result["clean:Gaps"])
+    assert "error" not in [row["severity"] for row in rows(result["check:Check"])]
+
+    pipes = result["check:Pipes"]
+    (details,) = context.layersToLoadOnCompletion().values()
+    details.postProcessor().postProcessLayer(pipes, context, Log())
+    assert pipes.labelsEnabled()
+
+
+def test_parcels_become_deliverables(tmp_path):
+    fields = rows(PARCELS)[:5]
+    result = run(
+        "parcels_to_deliverables",
+        PARCELS=layer([field["geometry"].asWkt() for field in fields]),
+        SOURCES=SCHEME["SOURCES"],
+        DEM=SCHEME["DEM"],
+        DUTY=2,
+        **{"deliverables:Folder": tmp_path},
+    )
+    assert "error" not in [row["severity"] for row in rows(result["design:Findings"])]
+    outlets = [row for row in rows(result["design:Structures"]) if row["kind"] == "outlet"]
+    wanted_lps = sum(field["area_ha"] for field in fields) * 2 * 1.1
+    assert sum(row["flow_lps"] for row in outlets) == pytest.approx(wanted_lps, rel=0.01)
+    assert all((tmp_path / name).stat().st_size > 1000 for name in ALWAYS)
+    assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
