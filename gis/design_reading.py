@@ -162,7 +162,8 @@ def _nearest_places(
                 distance=distance_m,
             )
             raise feature_error(frame, row, problem)
-        places.append((*points[nearest], structure))
+        pipe_id, chainage_m = points[nearest]
+        places.append((pipe_id, chainage_m, structure))
     return places
 
 

@@ -37,10 +37,14 @@ def _structure_cost(row: Structure, criteria: Criteria) -> float:
     if row.kind not in kinds.FREE_SURFACE_KINDS:
         return 0.0
     height_m = 0.0 if row.top_m is None else max(row.top_m - row.ground_m, 0.0)
-    cost = criteria.stand_cost + criteria.stand_cost_per_m * height_m
+    cost = stand_cost(height_m, criteria)
     if row.kind == kinds.FLOAT_STAND:
         cost += valve_cost(row.valve_m or 0.0, row.valves or 1, criteria)
     return cost + criteria.pump_cost_per_kw * (row.power_w or 0.0) / 1000
+
+
+def stand_cost(height_m: float, criteria: Criteria) -> float:
+    return criteria.stand_cost + criteria.stand_cost_per_m * height_m
 
 
 def valve_cost(bore_m: float, count: int, criteria: Criteria) -> float:

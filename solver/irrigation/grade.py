@@ -24,9 +24,16 @@ _MOST_CORNERS_IN_A_RUN = 70
 
 
 def lay_inverts_m(
-    stations: Stations, ceiling_m: Floats, criteria: Criteria, progress: Progress = SILENT
+    stations: Stations,
+    ceiling_m: Floats,
+    criteria: Criteria,
+    progress: Progress = SILENT,
+    weight: Floats | None = None,
 ) -> Floats:
-    """The invert at every station, each line starting at the level of the one that it leaves."""
+    """The invert at every station, each line starting at the level of the one that it leaves.
+
+    Depth counts `weight` times over at a station.
+    """
     ceiling_m = ceiling_m.copy()
     for twin, station in stations.twins.items():
         ceiling_m[station] = min(ceiling_m[station], ceiling_m[twin])
@@ -48,6 +55,7 @@ def lay_inverts_m(
                 criteria.min_rise_percent / 100,
                 invert_m[part[0]],
                 invert_m[stations.twins.get(part[-1], part[-1])],
+                None if weight is None else weight[part],
             )
             start = end
     return invert_m
@@ -60,6 +68,7 @@ def lay_grade_m(
     least_rise: float,
     start_m: float = np.nan,
     end_m: float = np.nan,
+    weight: Floats | None = None,
 ) -> Floats:
     """Levels at or under the ceiling that fall or rise by at least the least slopes.
 
@@ -79,6 +88,12 @@ def lay_grade_m(
         np.arange(len(at_m)) - _MOST_CORNERS_IN_A_RUN,
     )
 
+    share_m = np.diff(chainage_m) * (1.0 if weight is None else (weight[1:] + weight[:-1]) / 2)
+    middle_m = (chainage_m[1:] + chainage_m[:-1]) / 2
+    mass_m, moment_m2 = (
+        np.append(0.0, np.cumsum(of))[corners] for of in (share_m, share_m * middle_m)
+    )
+
     # The first axis is the run's direction: falling, then rising.
     depths = len(_DEPTHS_M)
     arriving = np.zeros((2, len(corners), depths))
@@ -95,7 +110,12 @@ def lay_grade_m(
         run_m = at_m[corner] - at_m[first:corner, None]
         fall = (level_m[first:corner] - here_m[:, None]) / run_m
         # Less area under the pipe is more digging; the area under the ground is the same for all.
-        digging = -run_m / 2 * (level_m[first:corner] + here_m[:, None])
+        whole_m = (mass_m[corner] - mass_m[first:corner])[:, None]
+        near_m = (moment_m2[corner] - moment_m2[first:corner])[:, None] - whole_m * at_m[
+            first:corner, None
+        ]
+        near_m /= run_m
+        digging = (near_m - whole_m) * level_m[first:corner] - near_m * here_m[:, None]
         digging[fall > steepest] = np.inf
         for way, fits in enumerate((fall >= least_fall, fall <= -least_rise)):
             total = np.where(fits, digging + leaving[way, first:corner], np.inf).reshape(depths, -1)

@@ -22,14 +22,17 @@ from ..network.tree import greatest_up, heads_down
 from ..network.tree_sizing import TreeProblem, lower_hulls
 from ..progress import SILENT, Progress
 from .cost_table import CostTable, Grid
-from .costs import lift_cost_per_m, valve_cost
+from .costs import lift_cost_per_m, stand_cost, valve_cost
 from .hardware import FloatValve, float_valves_for
 from .procedure import place_by_procedure
 from .site import MARGIN_M, Placement, Site, Stand
 from .sizing import size_pipes
 
 STAND_STEP_M = 20.0
-_COLUMNS = 140
+_STAND_STEP_FALL_M = 0.15
+# A small network can afford a finer grid, and one stand more or less matters more to it.
+_CELLS_FOR_A_NETWORK = 12_000_000
+_COLUMNS = (110, 300)
 _FINEST_STEP_M = 0.004
 _SMALL_SIZES_TRIED = 5
 _SLACK_M = 0.4
@@ -56,11 +59,17 @@ class _StandChoice:
     valves: tuple[FloatValve | None, ...]
 
 
-def place_jointly(site: Site, progress: Progress = SILENT) -> Placement:
-    """A network that cannot keep its limits is searched again within those that can be kept."""
+def place_jointly(site: Site, progress: Progress = SILENT, daring_m: float = 0.0) -> Placement:
+    """A network that cannot keep its limits is searched again within those that can be kept.
+
+    `daring_m` raises the upper limits, to find placements that only the rounding ruled out. The
+    sizing then shows whether they hold.
+    """
     criteria = site.criteria
     highest_m = site.stations.ground_m + criteria.max_stand_height_m - criteria.freeboard_m
-    bounds = _Bounds(site.need_m, site.top_m, site.limit_m, highest_m - MARGIN_M)
+    bounds = _Bounds(
+        site.need_m, site.top_m, site.limit_m + daring_m, highest_m - MARGIN_M + daring_m
+    )
     search = _Search(site, progress)
     failed = [root for root in site.sources if not search.solve(root, bounds)]
     if failed:
@@ -71,7 +80,7 @@ def place_jointly(site: Site, progress: Progress = SILENT) -> Placement:
                 stands = nearest.placement.stands.items()
                 search.stands.update((at, stand) for at, stand in stands if site.root[at] == root)
                 search.level_m[site.root == root] = nearest.placement.level_m[site.root == root]
-    return Placement(search.stands, search.level_m)
+    return Placement(search.stands, search.level_m - daring_m * (search.level_m > site.limit_m))
 
 
 def _eased(
@@ -127,10 +136,12 @@ class _Search:
         steps = self.steps[root]
         pumped = site.sources[root].pumped
         top_m = bounds.highest_water_m[root] if pumped else site.supply_level_m(root)
+        usual_m = site.criteria.max_head_m
+        if site.is_open:
+            usual_m = min(usual_m, site.criteria.max_stand_height_m + 2.0)
         range_m = (np.minimum(self.step_limit_m[steps], top_m) - self.lowest_m[steps]).max()
-        grid = Grid(
-            top_m, max(min(range_m, 1.5 * site.criteria.max_head_m) / _COLUMNS, _FINEST_STEP_M)
-        )
+        columns = np.clip(math.sqrt(_CELLS_FOR_A_NETWORK / len(steps)), *_COLUMNS)
+        grid = Grid(top_m, max(min(range_m, usual_m) / columns, _FINEST_STEP_M))
 
         waiting: dict[int, CostTable] = {}
         pipes: dict[int, CostTable] = {}
@@ -140,7 +151,7 @@ class _Search:
             if self.done % 64 == 0:
                 self.progress(min(self.done / len(self.marks), 1.0))
             mark, above = int(self.marks[step]), int(site.parent[self.firsts[step]])
-            highest_m = min(self.step_limit_m[step], top_m)
+            highest_m = min(self.step_limit_m[step], top_m, self.lowest_m[step] + 3 * usual_m)
             last_column = grid.column_under(highest_m + self.shear_m[mark])
             last_row = grid.row_under(highest_m)
             table = waiting.pop(mark, None)
@@ -235,7 +246,8 @@ class _Search:
         rows = grid.rows_over(
             np.full(water_m.shape, bounds.fill_m[mark]) if site.is_open else water_m
         )
-        cost = table.at(columns, rows) + (criteria.stand_cost + 1.0 + np.array(price))[:, None]
+        shortest = stand_cost(criteria.min_stand_height_m, criteria)
+        cost = table.at(columns, rows) + (shortest + 1.0 + np.array(price))[:, None]
         cost += criteria.stand_cost_per_m * np.maximum(water_m - site.free_water_m(mark), 0.0)
         if given_m is None:
             cost[water_m > bounds.highest_water_m[mark]] = np.inf
@@ -340,10 +352,16 @@ class _Search:
 
 
 def _marks(site: Site) -> Ints:
-    """The stations that the search stops at: span ends, beside them, and evenly between."""
+    """The stations that the search stops at: span ends, beside them, and closer on slopes."""
     may = site.may_stand
     step = np.floor(site.along_m / STAND_STEP_M + 0.1)
-    marked = may & ((step != np.roll(step, 1)) | ~np.roll(may, 1) | ~np.roll(may, -1))
+    fall = np.floor(site.top_m / _STAND_STEP_FALL_M)
+    marked = may & (
+        (step != np.roll(step, 1))
+        | (fall != np.roll(fall, 1))
+        | ~np.roll(may, 1)
+        | ~np.roll(may, -1)
+    )
     marked[site.span_ends] = True
     return np.flatnonzero(marked)
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..hydraulics.local_losses import EXIT_K
 from ..network.tree import heads_down, nearest_up, needs_up
-from .costs import lift_cost_per_m, valve_cost
+from .costs import lift_cost_per_m, stand_cost, valve_cost
 from .site import MARGIN_M, Placement, Site
 
 # Where a limit cannot be met at all, pipes grow only until they run this slowly.
@@ -76,7 +76,7 @@ def build_level_tree(site: Site, placement: Placement, limit_m: Floats) -> Level
         need_m[arrives] = site.need_m
         np.minimum.at(allowed_m, arrives[governor[links]] + 1, limit_m[links])
 
-    stands_cost = criteria.stand_cost * len(placement.stands)
+    stands_cost = stand_cost(criteria.min_stand_height_m, criteria) * len(placement.stands)
     for at, stand in placement.stands.items():
         node = arrives[at] + 1
         if stand.valve is None:

@@ -12,6 +12,7 @@ from ..language import tr
 from ..network.tree import greatest_up, heads_down
 from ..network.tree_sizing_single import limit_sizes
 from ..progress import SILENT, Progress
+from .costs import stand_cost
 from .criteria import Method, System
 from .grade import lay_inverts_m
 from .hardware import submergence_m
@@ -24,6 +25,10 @@ from .sizing import Plan, size_pipes
 _MOST_GRADES = 3
 _TOLERATED_SHARE_OF_COST = 0.003
 _SAME_LACK_M = 0.01
+_SHARE_WORTH_DARING = 0.02
+_DARING_M = (0.12, 0.06, 0.03)
+_NEAR_THE_LIMIT_M = 0.4
+_WEIGHT_NEAR_THE_LIMIT = 8.0
 
 
 def plan_site(site: Site, progress: Progress = SILENT) -> Plan:
@@ -32,16 +37,20 @@ def plan_site(site: Site, progress: Progress = SILENT) -> Plan:
     The plan made on that grade may use no taller pipe. Only if that costs much is the grade laid
     again, deeper.
     """
-    plan = plan_on_grade(at_even_depth(site), progress.part(0, 0.35))
+    plan = plan_on_grade(at_even_depth(site), progress.part(0, 0.35), thorough=False)
     if site.criteria.max_sizes:
         site = _with_few_sizes(site, plan)
-        plan = plan_on_grade(at_even_depth(site), progress.part(0.35, 0.35))
+        plan = plan_on_grade(at_even_depth(site), progress.part(0.35, 0.35), thorough=False)
     room_m, best = _tallest_by_span_m(plan), None
+    # Where the head is near its limit, every centimetre of depth takes from it.
+    weight = np.where(
+        plan.site.limit_m - plan.pressed_m < _NEAR_THE_LIMIT_M, _WEIGHT_NEAR_THE_LIMIT, 1.0
+    )
     for attempt in range(_MOST_GRADES):
         step = progress.part(1 - 0.65 / 4**attempt, 1 - 0.65 / 4 ** (attempt + 1))
         by_station_m = _by_station_m(site, room_m)
         ceiling_m = _top_ceiling_m(site) - by_station_m
-        invert_m = lay_inverts_m(site.stations, ceiling_m, site.criteria, step.part(0, 0.3))
+        invert_m = lay_inverts_m(site.stations, ceiling_m, site.criteria, step.part(0, 0.3), weight)
         graded = site.graded(invert_m, by_station_m)
         free = plan = plan_on_grade(graded, step.part(0.3, 0.9))
         if np.any(_tallest_by_span_m(free) > room_m):
@@ -70,13 +79,13 @@ def at_even_depth(site: Site) -> Site:
     return site.graded(_top_ceiling_m(site) - room_m, room_m)
 
 
-def plan_on_grade(site: Site, progress: Progress = SILENT) -> Plan:
+def plan_on_grade(site: Site, progress: Progress = SILENT, thorough: bool = True) -> Plan:
     """Stands, levels and sizes for the site's inverts, by the method in its criteria."""
     searched = site.criteria.method == Method.LEAST_COST
     if searched and site.criteria.system != System.CLOSED:
         plan = _sized(site, place_jointly(site, progress.part(0, 0.8)), progress.part(0.8, 1))
         if not plan.lack_m:
-            return plan
+            return _dared(plan, progress.part(1, 1)) if thorough else plan
         return better(plan, _sized(site, _loosened(place_by_procedure(site)), progress.part(1, 1)))
     placement = place_by_procedure(site)
     plan = _sized(site, _loosened(placement) if searched else placement, progress)
@@ -89,6 +98,24 @@ def plan_on_grade(site: Site, progress: Progress = SILENT) -> Plan:
                     level_m[(site.root == root) & (level_m == level_m[root])] = level_of(root)
             trial = _loosened(Placement(placement.stands, level_m))
             plan = better(plan, _sized(site, trial, progress.part(1, 1)))
+    return plan
+
+
+def _dared(plan: Plan, progress: Progress) -> Plan:
+    """Try for a stand fewer, where one stand is a fair share of the whole cost."""
+    site = plan.site
+    if (
+        stand_cost(1.0, site.criteria) < _SHARE_WORTH_DARING * plan.cost
+        or not plan.placement.stands
+    ):
+        return plan
+    for daring_m in _DARING_M:
+        placement = place_jointly(site, progress, daring_m)
+        if len(placement.stands) >= len(plan.placement.stands):
+            break
+        trial = _sized(site, placement, progress)
+        if not trial.lack_m:
+            return better(plan, trial)
     return plan
 
 

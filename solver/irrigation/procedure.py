@@ -171,12 +171,13 @@ def _place_weirs(site: Site) -> Placement:
             given_m = site.fixed_level_m(stand)
             crest_m = max(need_m[stand], below_m[stand]) if given_m is None else given_m
             highest_m = site.highest_water_m(stand) - weir_m if given_m is None else given_m
-            reach, lost_m, station = [], 0.0, stand
+            reach, lost_m, usually_m, station = [], 0.0, 0.0, stand
             place: tuple[int, float, float] | None = None
             while True:
                 reach.append(station)
                 lost_m += least_m[station]
-                highest_m = min(highest_m, limit_m[station] - weir_m - lost_m)
+                usually_m += usual_m[station]
+                highest_m = min(highest_m, limit_m[station] - weir_m - usually_m)
                 station = parent[station]
                 arrived = parent[station] < 0 or must_stand[station]
                 wanted_m = top_m[station] if arrived else need_m[station]

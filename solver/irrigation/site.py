@@ -106,9 +106,10 @@ class Site:
 
     @cached_property
     def may_stand(self) -> Bools:
-        """Where a stand may be added: clear of outlets and tees, so that each has a plain side."""
+        """Where a stand may be added: at a tee or clear of one, but not on an outlet."""
         left_m = self.along_m[self.span_ends][self.span] - self.along_m
         clear = np.minimum(self.along_m, left_m) >= _CLEAR_OF_A_NODE_M
+        clear |= (self.children > 1) & np.isinf(self.outlet_level_m) & (self.parent >= 0)
         return clear & self.criteria.add_stands & (self.criteria.system != System.CLOSED)
 
     @cached_property

@@ -7,7 +7,7 @@ the model for another round.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,20 @@ def size_pipes(
 ) -> Plan:
     """Sizes never grow downstream within a reach, and with `never_grow` not past a stand either."""
     stretches = cut_stretches(site, placement)
+    plan = _size_stretches(stretches, placement, never_grow, progress)
+    if np.any((plan.pressed_m > stretches.limit_m + 1e-6) & (stretches.limit_m < site.limit_m)):
+        # A level had to rise above the one that the classes were chosen for.
+        placement = replace(placement, level_m=np.maximum(placement.level_m, plan.pressed_m))
+        plan = _size_stretches(
+            cut_stretches(site, placement), placement, never_grow, progress.part(1, 1)
+        )
+    return plan
+
+
+def _size_stretches(
+    stretches: Stretches, placement: Placement, never_grow: bool, progress: Progress
+) -> Plan:
+    site = stretches.site
     tree = build_level_tree(site, placement, stretches.limit_m)
     kept = np.ones(len(tree.parent), dtype=bool)
     kept[tree.arrives] = stretches.is_end
@@ -141,9 +155,11 @@ def _plan(
     head_m = heads_down(tree.parent, loss_m, chosen_m)
 
     water_m = {station: float(head_m[tree.arrives[station] + 1]) for station in placement.stands}
+    worst_m = np.zeros(len(site.parent))
     for station in placement.stands:
         given_m = site.fixed_level_m(station)
-        water_m[station] = water_m[station] if given_m is None else given_m
+        if given_m is not None:
+            worst_m[station], water_m[station] = given_m - water_m[station], given_m
     for root, source in site.sources.items():
         chosen = float(head_m[tree.arrives[root] + 1])
         water_m[root] = chosen if source.pumped else site.supply_level_m(root)
@@ -159,7 +175,6 @@ def _plan(
         )
     else:
         served_m, pressed_m = head_m[tree.arrives], highest_m[tree.governor]
-    worst_m = np.zeros(len(site.parent))
     links = site.parent >= 0
     missed_m = np.maximum(site.need_m - served_m, pressed_m - site.limit_m)
     np.maximum.at(worst_m, tree.governor[links], missed_m[links])
