@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..deliverables.cost_summary import summary_lines
+from ..deliverables.cost_summary import summary_lines, summary_page
 from ..solver.irrigation.designer import design_and_compare
+from ..solver.language import tr
 from ..solver.language import translatable as _
 from .base import Algorithm
 from .design_parameters import add_criteria, add_design_outputs, read_criteria, write_design
@@ -30,6 +31,12 @@ class DesignScheme(Algorithm):
         add_scheme_parameters(self)
         add_criteria(self)
         add_design_outputs(self)
+        self.add_file_output(
+            "OUT_SUMMARY",
+            tr("Cost summary"),
+            tr("HTML files (*.html)"),
+            help=tr("What the design costs, and what it saves over the standard's procedure."),
+        )
 
     def calculate(self, run: Run) -> dict[str, Any]:
         criteria = read_criteria(run)
@@ -37,4 +44,5 @@ class DesignScheme(Algorithm):
         outcome = design_and_compare(scheme, criteria, run.progress.part(0.05, 0.95))
         for line in summary_lines(outcome):
             run.log(line)
+        run.write_file("OUT_SUMMARY", summary_page(outcome).encode())
         return write_design(run, outcome.design)

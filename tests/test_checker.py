@@ -28,7 +28,7 @@ def sound(case):
     return design
 
 
-def row(kind, index=0, **changes):
+def row(kind, index=0, /, **changes):
     """Change one structure; a function gets the old value."""
 
     def spoil(design):
@@ -70,6 +70,12 @@ def remove(*kinds, because=""):
     return spoil
 
 
+def crest_under_the_crown(design):
+    stand = of_kind(design, "overflow_stand")[0]
+    reach = [pipe for pipe in design.pipes if pipe.static_m == stand.crest_m]
+    stand.crest_m = max(pipe.invert_m.max() + pipe.size.inner_m for pipe in reach) - 0.02
+
+
 def by(step):
     return lambda value: value + step
 
@@ -77,7 +83,7 @@ def by(step):
 AIR = ("vent", "air_valve", "surge_riser")
 SPOILT = [
     ("grade_line", "error", SEMI, row("float_stand", hgl_out_m=by(-4))),
-    ("full_at_rest", "error", OPEN, row("overflow_stand", crest_m=by(-0.3))),
+    ("full_at_rest", "error", OPEN, crest_under_the_crown),
     ("working_head", "error", CLOSED, size(-1, max_head_m=2)),
     ("max_head", "error", SEMI, remove("float_stand")),
     ("max_head", "error", OPEN, row("overflow_stand", crest_m=by(6))),

@@ -145,7 +145,7 @@ def test_a_hill_through_the_grade_line_gets_an_error_on_it(system):
 
 def test_a_low_hump_is_dug_through():
     def ground(x):
-        return 100 - 0.004 * x + 3.2 * np.exp(-(((x - 300) / 80) ** 2))
+        return 100 - 0.004 * x + 3.35 * np.exp(-(((x - 300) / 200) ** 2))
 
     case = straight(ground, 1200, {1200: 20}, 101)
     assert not rules(design_scheme(case, Criteria()))

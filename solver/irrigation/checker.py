@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..surge.screening import screen
 from .air_rules import check_air
 from .costs import price_design
 from .design import Design
@@ -26,5 +27,5 @@ def check_design(design: Design) -> Design:
     network, verdict = recomputed(design), Verdict()
     for check in (check_pipes, check_stands, check_air):
         check(network, verdict)
-    network.design.findings = verdict.findings
+    network.design.findings = verdict.findings + screen(network.design)
     return network.design

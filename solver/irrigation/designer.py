@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..findings import count_errors
 from ..language import tr
 from ..progress import SILENT, Progress
+from ..surge.protection import protect
 from .air import add_air_fittings
 from .assembly import assemble
 from .checker import check_design
@@ -83,10 +84,12 @@ def _finished(scheme: Scheme, plan: Plan, progress: Progress) -> Design:
 
 
 def finish_design(scheme: Scheme, design: Design, progress: Progress = SILENT) -> Design:
-    """Add the vents and blow-offs to pipes and stands, then number and check the whole."""
+    """Add vents, blow-offs and surge protection, then number and check the whole."""
     progress(0)
     design = add_air_fittings(design)
-    progress(0.6)
-    design = check_design(numbered(design))
-    design.findings += scheme.findings
+    progress(0.4)
+    protected = protect(design, scheme.catalogue)
+    progress(0.8)
+    design = check_design(numbered(protected))
+    design.findings += [*protected.findings, *scheme.findings]
     return design

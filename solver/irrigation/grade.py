@@ -14,8 +14,8 @@ from .criteria import Criteria
 from .stations import Stations
 
 # Prices as square metres of long section. On level land they give a summit about every 400 m.
-_CHANGE_M2 = 8.0
-_REVERSAL_M2 = 40.0
+_CHANGE_M2 = 14.0
+_REVERSAL_M2 = 34.0
 _DEPTHS_M = np.array([0, 0.04, 0.08, 0.14, 0.2, 0.3, 0.4, 0.55, 0.7, 0.9, 1.2, 1.6, 2.1])
 _CORNER_SPACING_M = 20.0
 _UNSEEN_DIP_M = 0.08
