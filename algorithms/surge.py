@@ -85,7 +85,7 @@ class Surge(Algorithm):
         self.add_number(
             "PUMP_SLOW_S",
             tr("Time for a stopped pump to lose half its speed (s)"),
-            1.0,
+            Event.half_speed_s,
             0,
             3600,
             help=tr("About a second for a small pump, and longer with a flywheel."),
@@ -121,6 +121,15 @@ class Surge(Algorithm):
             tr("Test whether float valves hunt"),
             True,
             help=tr("A second run, in which the outlets close only part of the way."),
+            advanced=True,
+        )
+        self.add_number(
+            "FLOAT_LAG_S",
+            tr("Lag of a float valve behind the water (s)"),
+            Event.float_lag_s,
+            0,
+            600,
+            help=tr("The default is an assumption. A longer lag makes hunting likelier."),
             advanced=True,
         )
         self.add_number(
@@ -165,6 +174,7 @@ def _event(run: Run, design: Design) -> Event:
         half_speed_s=run.number("PUMP_SLOW_S"),
         pump_direct=run.flag("PUMP_DIRECT"),
         vessels=read_vessels(run.frame("VESSELS", may_be_empty=True), design),
+        float_lag_s=run.number("FLOAT_LAG_S"),
         duration_s=run.optional_number("DURATION_S"),
         step_s=run.optional_number("TIME_STEP_S"),
     )
@@ -179,4 +189,4 @@ def _design_errors(design: Design) -> list[Finding]:
         "real. Run Check to see why.",
         count=count,
     )
-    return [Finding(WARNING, "surge_design", source.id, message, source.xy, count, 0)]
+    return [Finding(WARNING, "surge_design", source.label, message, source.xy, count, 0)]

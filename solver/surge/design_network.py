@@ -210,7 +210,8 @@ class DesignNetwork:
             travel_m /= opening  # so that it shuts at the design's level at rest
         resistance = across_m * (opening / flow) ** 2
         shut_m = level_m + opening * travel_m
-        self._add(row, devices.FloatValve(inner, flow, outer, resistance, shut_m, travel_m))
+        lag_s = self.event.float_lag_s
+        self._add(row, devices.FloatValve(inner, flow, outer, resistance, shut_m, travel_m, lag_s))
 
     def _add_weir_stand(self, row: Structure) -> None:
         inner, outer = self.node_in[row.id], self.node_out[row.id]

@@ -118,14 +118,20 @@ class Outlet(Device):
 
 @dataclass(eq=False)
 class FloatValve(Device):
-    """A valve into the stand `to`, whose area follows that stand's level."""
+    """A valve into the stand `to`, whose area follows that stand's level after a lag."""
 
     open_resistance: Any = 0.0
     shut_m: Any = 0.0  # the level at which it is shut
     travel_m: Any = 1.0  # fall in level from shut to fully open
+    lag_s: Any = 0.0
+
+    def begin(self, law: Law, step: Step) -> None:
+        self._felt_m = step.heads[self.to]
+        self._pace = 1 - np.exp(-step.step_s / np.maximum(self.lag_s, step.step_s / 50))
 
     def before(self, law: Law, step: Step, supply: Floats) -> None:
-        opening = np.minimum((self.shut_m - step.heads[self.to]) / self.travel_m, 1.0)
+        self._felt_m += (step.heads[self.to] - self._felt_m) * self._pace
+        opening = np.minimum((self.shut_m - self._felt_m) / self.travel_m, 1.0)
         _throttle(law, self.open_resistance, opening)
         law.low[:] = -law.high
 

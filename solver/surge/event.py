@@ -38,6 +38,7 @@ class Event:
     half_speed_s: float = 1.0  # a stopped pump takes this long to lose half its speed
     pump_direct: bool = False  # its stand is sealed, so the pump feeds the pipe itself
     vessels: tuple[Vessel, ...] = ()
+    float_lag_s: float = 0.5  # how far a float valve trails the water; an assumption
     true_float_travel: bool = False
     duration_s: float | None = None  # None lets the run choose
     step_s: float | None = None

@@ -6,7 +6,7 @@ which the outlets close part of the way and each valve moves with its float's tr
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,12 +52,19 @@ def _swing_m(heads_m: Floats) -> float:
     return float(min(rise.max(), fall.max()))
 
 
-def try_float_stands(design: Design, progress: Progress) -> list[Settling]:
+def try_float_stands(design: Design, main: Event, progress: Progress) -> list[Settling]:
     stands = [row for row in design.structures if row.kind == FLOAT_STAND]
     if not stands:
         return []
     close_s = min(design.criteria.close_s, _LEAST_DURATION_S / 4)
-    event = Event(close_s=close_s, final_opening=PART_OPENING, true_float_travel=True)
+    event = replace(
+        main,
+        close_s=close_s,
+        least_times=False,
+        outlets=frozenset(),
+        final_opening=PART_OPENING,
+        true_float_travel=True,
+    )
     model = DesignNetwork(design, event)
     watch = [side[row.id] for row in stands for side in (model.node_in, model.node_out)]
     duration_s = max(2 * choose_duration_s(model.network), _LEAST_DURATION_S)

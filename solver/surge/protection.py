@@ -14,7 +14,7 @@ from ..irrigation.editing import add_structures, copied
 from ..irrigation.hardware import AIR_VALVE_HEIGHT_M, vent_bore_m
 from ..language import tr
 from .places import Place, Places
-from .screening import Verdict, assess
+from .screening import Outcome, assess
 from .sites import RELIEF_MARGIN_M, Site, Sites
 from .strength import allowed_rise_m
 from .vacuum import inlet_m, vacuum_needs
@@ -27,26 +27,37 @@ def protect(design: Design, catalogue: Catalogue = ()) -> Design:
 
     Its findings are notes on the pipes that were given a stronger class from the catalogue.
     """
-    design, notes = copied(design), []
+    design, notes, close_s = copied(design), [], design.criteria.close_s
     _relieve_vacuum(design)
     for attempt in range(_ROUNDS if design.criteria.surge_risers else 0):
         places = Places(design)
-        failing = [one for one in assess(design, places) if not one.passes(design.criteria.close_s)]
+        failing = [one for one in assess(design, places) if one.formula_s > close_s + 1e-9]
         if not failing:
             break
         sites = Sites(design, places)
-        options = {one.place: list(sites.protecting(one.place)) for one in failing}
+        options = {one.place: _options(sites, one, close_s) for one in failing}
+        stuck = [one for one in failing if not options[one.place] and not one.passes(close_s)]
+        if not stuck and not any(options.values()):
+            break
         if attempt == _ROUNDS - 1:
             options = {
                 at: sorted(found, key=lambda one: one[1])[:1] for at, found in options.items()
             }
-        for verdict in failing:
-            if not options[verdict.place]:
-                notes += _strengthen(design, places, verdict, catalogue)
+        for outcome in stuck:
+            notes += _strengthen(design, places, outcome, catalogue)
         design = recomputed(_build(design, _choose(places, options), failing)).design
     _relieve_vacuum(design)  # for the new risers
     design.findings = notes
     return design
+
+
+def _options(sites: Sites, outcome: Outcome, close_s: float) -> list[tuple[Site, float, float]]:
+    """A slow closure is neglected on concrete, as the standard's spacing does, or at a pinch."""
+    concrete = any(pipe.size.is_concrete for pipe in sites.places.arriving[outcome.place])
+    found = [] if concrete else list(sites.protecting(outcome.place, neglecting=False))
+    if found or outcome.passes(close_s):
+        return found
+    return list(sites.protecting(outcome.place, neglecting=True))
 
 
 def _choose(
@@ -104,13 +115,13 @@ def _choose(
 
 
 def _build(
-    design: Design, chosen: dict[Site, dict[Place, float]], failing: list[Verdict]
+    design: Design, chosen: dict[Site, dict[Place, float]], failing: list[Outcome]
 ) -> Design:
     criteria = design.criteria
-    verdicts = {verdict.place: verdict for verdict in failing}
+    outcomes = {outcome.place: outcome for outcome in failing}
     additions = []
     for site, valves in chosen.items():
-        worst = max((verdicts[place] for place in valves), key=lambda verdict: verdict.rise_m)
+        worst = max((outcomes[place] for place in valves), key=lambda outcome: outcome.rise_m)
         bore_m = site.bore_m(max(site.pipe.flow_m3s, *valves.values()))
         reason = tr(
             "Without it, closing a valve near here in {time:g} s raises the head by {rise:.1f} m, "
@@ -140,11 +151,11 @@ def _build(
 
 
 def _strengthen(
-    design: Design, places: Places, verdict: Verdict, catalogue: Catalogue
+    design: Design, places: Places, outcome: Outcome, catalogue: Catalogue
 ) -> list[Finding]:
     """Where even a relief valve needs more rise than is allowed, the pipes at the valve change."""
     notes = []
-    meeting = {pipe.id for pipe in places.arriving[verdict.place] + places.leaving[verdict.place]}
+    meeting = {pipe.id for pipe in places.arriving[outcome.place] + places.leaving[outcome.place]}
     for pipe in design.pipes:
         size = _stronger(pipe, design, catalogue) if pipe.id in meeting else None
         if size is None:
@@ -158,9 +169,7 @@ def _strengthen(
             material=size.material,
             weaker=pipe.size.material,
         )
-        notes.append(
-            Finding(NOTE, "surge_class", pipe.line, message, verdict.valve.xy, clause="13")
-        )
+        notes.append(Finding(NOTE, "surge_class", pipe.line, message, outcome.valve.xy))
         pipe.size = size
     return notes
 

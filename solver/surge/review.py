@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from ..findings import ERROR, NOTE, WARNING, Finding
+from ..hydraulics.friction import area_m2
 from ..irrigation import design as kinds
-from ..irrigation.design import Structure
+from ..irrigation.verdict import Verdict, spot
 from ..language import tr
 from . import devices
 from .design_network import DesignNetwork
-from .envelope import COLLAPSE, OVERPRESSURE, SLIGHT_VACUUM_M, Envelope
+from .envelope import OVERPRESSURE, SLIGHT_VACUUM_M, Envelope
 from .grid import MAX_WAVE_CHANGE
 from .hunting import PART_OPENING, Settling
-from .screening import unknown_materials
+from .screening import check_materials
 from .timing import closing_times_s
 from .transient import Transient
 
@@ -23,63 +25,54 @@ _DRAINED_SHARE = 0.1  # of the pipes at a node; with more air than that they no 
 _COARSE_SHARE = 0.25  # of the length, taken as rigid
 
 
-def review(model: DesignNetwork, run: Transient, envelopes: list[Envelope]) -> Iterator[Finding]:
+def review(
+    model: DesignNetwork, run: Transient, envelopes: list[Envelope], settling: list[Settling]
+) -> list[Finding]:
+    verdict = Verdict()
     for envelope in envelopes:
-        yield from _pipe_findings(envelope)
-    yield from _overflows(model, run)
-    yield from _air(model, run)
-    yield from _vessels(model, run)
-    yield from _method(model, run, envelopes)
-    yield from unknown_materials(model.design)
+        _check_pipe(envelope, verdict)
+    for check in (_check_overflows, _check_air, _check_vessels, _check_method):
+        check(model, run, verdict)
+    if run.largest_cavity_m3 > 0:
+        _report_cavity(run, envelopes, verdict)
+    for one in settling:
+        _check_settling(one, verdict)
+    check_materials(model.design, verdict)
+    return verdict.findings
 
 
-def _at(row: Structure, severity: str, rule: str, message: str, *figures: float | None) -> Finding:
-    value, limit = (*figures, None)[:2]
-    return Finding(severity, rule, row.id, message, row.xy, value, limit, "13")
-
-
-def _along(
-    envelope: Envelope, at: int, severity: str, rule: str, message: str, value: float, limit: float
-) -> Finding:
+def _check_pipe(envelope: Envelope, verdict: Verdict) -> None:
     pipe = envelope.pipe
-    place = tr(
-        "Pipe {pipe}, line {line} at {chainage:.0f} m:",
-        pipe=pipe.id,
-        line=pipe.line,
-        chainage=pipe.chainage_m[at],
-    )
-    xy = (float(pipe.xy[at, 0]), float(pipe.xy[at, 1]))
-    return Finding(severity, rule, pipe.id, f"{place} {message}", xy, value, limit, "13")
-
-
-def _pipe_findings(envelope: Envelope) -> Iterator[Finding]:
     if OVERPRESSURE in envelope.states:
         at = int(envelope.greatest_head_m.argmax())
         head_m, limit_m = float(envelope.greatest_head_m[at]), envelope.bears_m
         message = tr(
-            "the head reaches {head:.1f} m, and the pipe bears {limit:.1f} m with surge. Close "
-            "more slowly, add a surge riser or relief valve, or use a stronger class.",
+            "At {place} the head reaches {head:.1f} m, and the pipe bears {limit:.1f} m with "
+            "surge. Close more slowly, add a surge riser or relief valve, or use a stronger class.",
+            place=spot(pipe, at),
             head=head_m,
             limit=limit_m,
         )
-        yield _along(envelope, at, ERROR, "surge_pressure", message, head_m, limit_m)
+        verdict.add(ERROR, "surge_pressure", (pipe, at), head_m, limit_m, "13-2", message)
     at = int(envelope.least_head_m.argmin())
     head_m, limit_m = float(envelope.least_head_m[at]), -envelope.bears_vacuum_m
     if head_m < limit_m:
         message = tr(
-            "the head falls to {head:.1f} m; at {limit:.1f} m the pipe can collapse or the water "
-            "part. Slow the event, let in air here, or use a stronger class.",
+            "At {place} the head falls to {head:.1f} m; at {limit:.1f} m the pipe can collapse "
+            "or the water part. Slow the event, let in air here, or use a stronger class.",
+            place=spot(pipe, at),
             head=head_m,
             limit=limit_m,
         )
-        yield _along(envelope, at, ERROR, f"surge_{COLLAPSE}", message, head_m, limit_m)
+        verdict.add(ERROR, "surge_collapse", (pipe, at), head_m, limit_m, "13-2", message)
     elif head_m < -SLIGHT_VACUUM_M:
         message = tr(
-            "the head falls to {head:.1f} m, below the atmosphere, so joints can draw in dirt. "
-            "Slow the event or let in air here.",
+            "At {place} the head falls to {head:.1f} m, below the atmosphere, so joints can draw "
+            "in dirt. Slow the event or let in air here.",
+            place=spot(pipe, at),
             head=head_m,
         )
-        yield _along(envelope, at, WARNING, "surge_vacuum", message, head_m, 0.0)
+        verdict.add(WARNING, "surge_vacuum", (pipe, at), head_m, 0.0, "13-2", message)
 
 
 def _recorded(model: DesignNetwork, run: Transient, kind: type, *names: str) -> Iterator[Any]:
@@ -93,7 +86,7 @@ def _recorded(model: DesignNetwork, run: Transient, kind: type, *names: str) -> 
         )
 
 
-def _overflows(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
+def _check_overflows(model: DesignNetwork, run: Transient, verdict: Verdict) -> None:
     seen = set()
     for row, share, level_m, spilt in _recorded(model, run, devices.Tank, "highest_m", "spilt_m3"):
         if level_m <= row.top_m + 1e-3 or row in seen:
@@ -123,7 +116,7 @@ def _overflows(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
                 "{top:.2f} m. Raise or widen it, or close more slowly.",
                 **facts,
             )
-        yield _at(row, severity, rule, message, level_m, row.top_m)
+        verdict.add(severity, rule, row, level_m, row.top_m, "", message)
     for row, share, spilt in _recorded(model, run, devices.ReliefValve, "spilt_m3"):
         if spilt > _TRACE_M3:
             message = tr(
@@ -131,20 +124,20 @@ def _overflows(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
                 name=row.label,
                 volume=1000 * spilt / share,
             )
-            yield _at(row, NOTE, "surge_relief", message, spilt / share)
+            verdict.add(NOTE, "surge_relief", row, spilt / share, None, "", message)
 
 
-def _air(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
-    held_m3 = [0.0] * len(model.network.heads_m)
-    for pipe in model.network.conduits:
-        for node in (pipe.start, pipe.end):
-            held_m3[node] += pipe.area_m2 * pipe.length_m
+def _check_air(model: DesignNetwork, run: Transient, verdict: Verdict) -> None:
+    held_m3: dict[str, float] = defaultdict(float)
+    for pipe in model.design.pipes:
+        for node in (pipe.from_id, pipe.to_id):
+            held_m3[node] += area_m2(pipe.size.inner_m) * pipe.length_m
     for kind in (devices.Tank, devices.AirValve):
-        for row, share, node, air_m3 in _recorded(model, run, kind, "node", "most_air_m3"):
+        for row, share, air_m3 in _recorded(model, run, kind, "most_air_m3"):
             if air_m3 <= _TRACE_M3:
                 continue
             facts = {"name": row.label, "volume": 1000 * air_m3 / share}
-            if held_m3[node] and air_m3 > _DRAINED_SHARE * held_m3[node]:
+            if air_m3 / share > _DRAINED_SHARE * held_m3[row.at_id]:
                 rule = "surge_drains"
                 message = tr(
                     "The pipe drains at {name}, where {volume:.0f} L of air gets in. It no longer "
@@ -154,10 +147,10 @@ def _air(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
             else:
                 rule = "surge_air"
                 message = tr("{volume:.0f} L of air gets into the pipe at {name}.", **facts)
-            yield _at(row, WARNING, rule, message, air_m3 / share)
+            verdict.add(WARNING, rule, row, air_m3 / share, None, "", message)
 
 
-def _vessels(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
+def _check_vessels(model: DesignNetwork, run: Transient, verdict: Verdict) -> None:
     for kind in (devices.AirVessel, devices.OneWayTank):
         for vessel, share, left_m3 in _recorded(model, run, kind, "least_water_m3"):
             used_m3 = vessel.water_m3 - left_m3 / share
@@ -174,10 +167,10 @@ def _vessels(model: DesignNetwork, run: Transient) -> Iterator[Finding]:
                 severity = ERROR
                 message = tr("{name} runs out of water. Make it larger.", name=vessel.name)
             row = model.rows[vessel.at_id]
-            yield _at(row, severity, "surge_vessel", message, used_m3, vessel.water_m3)
+            verdict.add(severity, "surge_vessel", row, used_m3, vessel.water_m3, "", message)
 
 
-def _method(model: DesignNetwork, run: Transient, envelopes: list[Envelope]) -> Iterator[Finding]:
+def _check_method(model: DesignNetwork, run: Transient, verdict: Verdict) -> None:
     """What the reader should know of the run itself."""
     pipes = model.design.pipes
     source = model.rows[pipes[0].from_id]
@@ -192,7 +185,9 @@ def _method(model: DesignNetwork, run: Transient, envelopes: list[Envelope]) -> 
         change=100 * run.wave_change,
         rigid=run.rigid_m,
     )
-    yield _at(source, NOTE, "surge_grid", message, 100 * run.wave_change, 100 * MAX_WAVE_CHANGE)
+    verdict.add(
+        NOTE, "surge_grid", source, 100 * run.wave_change, 100 * MAX_WAVE_CHANGE, "", message
+    )
     rigid_share = run.rigid_m / sum(pipe.length_m for pipe in model.network.conduits)
     if rigid_share > _COARSE_SHARE:
         message = tr(
@@ -200,36 +195,41 @@ def _method(model: DesignNetwork, run: Transient, envelopes: list[Envelope]) -> 
             "shorter step.",
             share=100 * rigid_share,
         )
-        yield _at(source, WARNING, "surge_step", message, 100 * rigid_share, 100 * _COARSE_SHARE)
+        verdict.add(
+            WARNING, "surge_step", source, 100 * rigid_share, 100 * _COARSE_SHARE, "", message
+        )
     needed_s = max(closing_times_s(model.network), default=0.0)
     if duration_s < needed_s + 1e-9:
         message = tr("The run ends before the outlets have closed. Simulate a longer time.")
-        yield _at(source, WARNING, "surge_duration", message, duration_s, needed_s)
+        verdict.add(WARNING, "surge_duration", source, duration_s, needed_s, "", message)
     if run.unconverged_steps:
         message = tr(
             "The flows did not balance in {count} steps, so the heads may be wrong. Give a shorter "
             "step.",
             count=run.unconverged_steps,
         )
-        yield _at(source, WARNING, "surge_balance", message, run.unconverged_steps)
+        verdict.add(WARNING, "surge_balance", source, run.unconverged_steps, None, "", message)
     if any(abs(model.shares[pipe] - 1) > 1e-3 for pipe in pipes):
         message = tr(
             "The outlets are not all open at once in this design. Each pipe starts at its design "
             "velocity, and branches share the flow that feeds them."
         )
-        yield _at(source, NOTE, "surge_shared_flow", message, None)
-    if run.largest_cavity_m3 > 0:
-        lowest = min(envelopes, key=lambda envelope: envelope.least_head_m.min())
-        message = tr(
-            "the water parts, leaving vapour cavities of up to {volume:.1f} L. The peaks after "
-            "they close are only estimates. Protect the line until none forms.",
-            volume=1000 * run.largest_cavity_m3,
-        )
-        at = int(lowest.least_head_m.argmin())
-        yield _along(lowest, at, ERROR, "surge_cavity", message, run.largest_cavity_m3, 0.0)
+        verdict.add(NOTE, "surge_shared_flow", source, None, None, "", message)
 
 
-def review_settling(settling: Settling) -> Finding:
+def _report_cavity(run: Transient, envelopes: list[Envelope], verdict: Verdict) -> None:
+    lowest = min(envelopes, key=lambda envelope: envelope.least_head_m.min())
+    where = lowest.pipe, int(lowest.least_head_m.argmin())
+    message = tr(
+        "The water parts at {place}, leaving vapour cavities of up to {volume:.1f} L. The peaks "
+        "after they close are only estimates. Protect the line until none forms.",
+        place=spot(*where),
+        volume=1000 * run.largest_cavity_m3,
+    )
+    verdict.add(ERROR, "surge_cavity", where, run.largest_cavity_m3, 0.0, "13-1", message)
+
+
+def _check_settling(settling: Settling, verdict: Verdict) -> None:
     row = settling.stand
     facts = {"name": row.label, "opening": 100 * PART_OPENING, "time": settling.time_s[-1]}
     if not settling.hunts:
@@ -239,13 +239,14 @@ def review_settling(settling: Settling) -> Finding:
             swing=settling.swing_m,
             **facts,
         )
-        return _at(row, NOTE, "float_settles", message, settling.swing_m)
+        verdict.add(NOTE, "float_settles", row, settling.swing_m, None, "", message)
+        return
     message = tr(
         "The float valve of {name} hunts when the outlets close to {opening:.0f}%: after "
         "{time:.0f} s the head ahead of it still swings {swing:.2f} m, and the water {level:.2f} "
-        "m. Widen the stand, damp the float, or use a smaller valve.",
+        "m. Widen the stand, or use a valve with a longer travel.",
         swing=settling.swing_m,
         level=settling.level_swing_m,
         **facts,
     )
-    return _at(row, WARNING, "float_hunts", message, settling.swing_m)
+    verdict.add(WARNING, "float_hunts", row, settling.swing_m, None, "", message)

@@ -21,6 +21,7 @@ from ..hydraulics.friction import area_m2, velocity_mps
 from ..hydraulics.wave_speed import CLOSURE_FACTOR, joukowsky_rise_m
 from ..irrigation import design as kinds
 from ..irrigation.design import Design, Pipe, Structure
+from ..irrigation.verdict import Verdict
 from ..language import tr
 from .places import Place, Places
 from .strength import family, wave_mps
@@ -62,7 +63,7 @@ class Route(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Outcome:
     valve: Structure
     place: Place
     route: Route
@@ -80,17 +81,20 @@ class Verdict:
 def screen(design: Design) -> list[Finding]:
     """Test a checked design, and fill in `close_s` of each outlet and float valve."""
     places = Places(design)
-    verdicts = assess(design, places)
-    _fill_closing_times(design, places, verdicts)
+    outcomes = assess(design, places)
+    _fill_closing_times(design, places, outcomes)
     severity = ERROR if design.criteria.surge_risers else WARNING
     close_s = design.criteria.close_s
-    found = [
-        _too_high(one, close_s, severity) for one in verdicts if one.formula_s > close_s + 1e-9
-    ]
-    return [*found, *_vacuum_findings(design, severity), *unknown_materials(design)]
+    verdict = Verdict()
+    for outcome in outcomes:
+        if outcome.formula_s > close_s + 1e-9:
+            _too_high(outcome, close_s, severity, verdict)
+    _check_vacuum(design, severity, verdict)
+    check_materials(design, verdict)
+    return verdict.findings
 
 
-def assess(design: Design, places: Places) -> list[Verdict]:
+def assess(design: Design, places: Places) -> list[Outcome]:
     """Steps 1 to 5 for each valve that is fed by a pipe."""
     surfaces = _surfaces(design, places)
     downward = _spread(
@@ -115,7 +119,7 @@ def assess(design: Design, places: Places) -> list[Verdict]:
         ),
     )
     sudden = _sudden_shares(design, places)
-    verdicts = []
+    outcomes = []
     for row in design.structures:
         place = places.ahead_of(row.at_id)
         if row.kind in (kinds.OUTLET, kinds.FLOAT_STAND) and place in routes:
@@ -124,8 +128,8 @@ def assess(design: Design, places: Places) -> list[Verdict]:
             rise_m = route.lift_m + slow_m / max(design.criteria.close_s, 1e-9)
             rise_m = min(rise_m, share * max(route.worst_allowed_m, 1e-9))
             least_s = route.least_close_s if share > 1 else 0.0
-            verdicts.append(Verdict(row, place, route, rise_m, least_s))
-    return verdicts
+            outcomes.append(Outcome(row, place, route, rise_m, least_s))
+    return outcomes
 
 
 def _surfaces(design: Design, places: Places) -> dict[Place, Route]:
@@ -189,10 +193,10 @@ def _sudden_shares(design: Design, places: Places) -> dict[Place, float]:
     return {place: rise / max(allowed[place], 1e-9) for place, rise in rises.items()}
 
 
-def _fill_closing_times(design: Design, places: Places, verdicts: list[Verdict]) -> None:
+def _fill_closing_times(design: Design, places: Places, outcomes: list[Outcome]) -> None:
     """A float valve shuts as fast as the outlets below it, so they close no faster than it may."""
     close_s = design.criteria.close_s
-    own = {one.valve.id: min(one.formula_s, max(one.negligible_s, close_s)) for one in verdicts}
+    own = {one.valve.id: min(one.formula_s, max(one.negligible_s, close_s)) for one in outcomes}
     floats = {row.at_id: row.id for row in design.structures if row.kind == kinds.FLOAT_STAND}
     inherited: dict[str, float] = defaultdict(float)
     for pipe in places.pipes:
@@ -204,19 +208,19 @@ def _fill_closing_times(design: Design, places: Places, verdicts: list[Verdict])
             row.close_s = math.ceil(10 * least_s - 1e-6) / 10
 
 
-def _too_high(verdict: Verdict, close_s: float, severity: str) -> Finding:
-    valve, route = verdict.valve, verdict.route
+def _too_high(outcome: Outcome, close_s: float, severity: str, verdict: Verdict) -> None:
+    valve, route = outcome.valve, outcome.route
     message = tr(
         "Closing {name} in {time:g} s raises the head by {rise:.1f} m, and {allowed:.1f} m is "
         "allowed. The free surface {surface} is {length:.0f} m away.",
         name=valve.label,
         time=close_s,
-        rise=verdict.rise_m,
+        rise=outcome.rise_m,
         allowed=route.worst_allowed_m,
         surface=route.surface.label,
         length=route.length_m,
     )
-    if verdict.passes(close_s):
+    if outcome.passes(close_s):
         severity = WARNING
         cure = tr("The standard neglects so slow a closure; confirm that by simulating the surge.")
     else:
@@ -225,19 +229,11 @@ def _too_high(verdict: Verdict, close_s: float, severity: str) -> Finding:
             "a stronger class of pipe.",
             least=valve.close_s,
         )
-    return Finding(
-        severity,
-        "surge_rise",
-        valve.id,
-        f"{message} {cure}",
-        valve.xy,
-        verdict.rise_m,
-        route.worst_allowed_m,
-        "13-7",
-    )
+    figures = outcome.rise_m, route.worst_allowed_m
+    verdict.add(severity, "surge_rise", valve, *figures, "13-7", f"{message} {cure}")
 
 
-def _vacuum_findings(design: Design, severity: str) -> Iterator[Finding]:
+def _check_vacuum(design: Design, severity: str, verdict: Verdict) -> None:
     for row, orifice_m in vacuum_needs(design):
         has_mm, needs_mm = 1000 * inlet_m(row), 1000 * orifice_m
         if has_mm < needs_mm - 1e-3:
@@ -248,12 +244,10 @@ def _vacuum_findings(design: Design, severity: str) -> Iterator[Finding]:
                 needs=needs_mm,
                 has=has_mm,
             )
-            yield Finding(
-                severity, "vacuum_relief", row.id, message, row.xy, has_mm, needs_mm, "14-2-6"
-            )
+            verdict.add(severity, "vacuum_relief", row, has_mm, needs_mm, "14-2-6", message)
 
 
-def unknown_materials(design: Design) -> Iterator[Finding]:
+def check_materials(design: Design, verdict: Verdict) -> None:
     """One warning for each material whose wave speed had to be assumed."""
     unknown = {
         pipe.size.material: pipe
@@ -268,5 +262,4 @@ def unknown_materials(design: Design) -> Iterator[Finding]:
             material=material,
             speed=speed,
         )
-        xy = (float(pipe.xy[0, 0]), float(pipe.xy[0, 1]))
-        yield Finding(WARNING, "wave_speed", pipe.id, message, xy, speed, None, "13-3")
+        verdict.add(WARNING, "wave_speed", (pipe, 0), speed, None, "13-3", message)

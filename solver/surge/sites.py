@@ -88,14 +88,15 @@ class Sites:
             ]
         return self._along[pipe]
 
-    def protecting(self, valve: Place) -> Iterator[tuple[Site, float, float]]:
+    def protecting(self, valve: Place, neglecting: bool) -> Iterator[tuple[Site, float, float]]:
         """Each site near enough to a valve, with Σ L·v to it and the flow that it must take.
 
-        The walk goes up the supply line, and from each node of it down the other pipes.
+        The walk goes up the supply line, and from each node of it down the other pipes. With
+        `neglecting`, a site will also do if the closure lasts twenty critical times from there.
         """
         places, close_s = self.places, self._criteria.close_s
         per_metre = GRAVITY_MPS2 * close_s / CLOSURE_FACTOR  # the Σ L·v of each metre of rise
-        in_time_s = close_s / (2 * NEGLIGIBLE_TRIPS)
+        in_time_s = close_s / (2 * NEGLIGIBLE_TRIPS) if neglecting else -1.0
         seen: set[Pipe] = set()
         # A place, Σ L·v and travel time to it, the most Σ L·v so far allowed, the flow turned down.
         walks: list[tuple[Place, float, float, float, float | None]] = [

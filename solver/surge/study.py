@@ -18,7 +18,7 @@ from .design_network import DesignNetwork
 from .envelope import Envelope, envelopes_of
 from .event import Cause, Event
 from .hunting import Settling, try_float_stands
-from .review import review, review_settling
+from .review import review
 from .timing import choose_duration_s, choose_step_s, closing_times_s, require_feasible
 from .transient import Transient, simulate
 
@@ -62,8 +62,8 @@ def study_surge(
     if not watch:
         histories = sorted(histories, key=lambda pair: -np.ptp(pair[1]))[:_CHARTED]
     envelopes = envelopes_of(model, run)
-    settling = try_float_stands(design, progress.part(share, 1)) if hunting else []
-    findings = [*review(model, run, envelopes), *map(review_settling, settling)]
+    settling = try_float_stands(design, event, progress.part(share, 1)) if hunting else []
+    findings = review(model, run, envelopes, settling)
     return Study(event, run, envelopes, histories, closing_times_s(network), settling, findings)
 
 
