@@ -126,7 +126,7 @@ def test_thin_pvc_gets_vacuum_relief_and_loses_it_to_an_edit():
     assert valves and all(row.vacuum_m >= 0.07 for row in valves)
     assert not screen(done)
     valves[0].vacuum_m = None
-    assert [(f.rule, f.feature) for f in screen(done)] == [("vacuum_relief", valves[0].id)]
+    assert [(f.rule, f.feature) for f in screen(done)] == [("vacuum_relief", valves[0].name)]
     thick = protected(line([(1000, 40)], replace(thin, inner_m=0.29), fall=0.01, head=5.0))
     assert not any(row.vacuum_m for row in thick.structures)
 
