@@ -7,13 +7,19 @@ SOURCE = __init__.py $(wildcard api.py) algorithms deliverables gis plugin solve
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: test test-3.40 lint bench reference package qgis test-tools lint-tools
+.PHONY: test test-3.40 test-wheel lint demo bench reference package wheel qgis test-tools lint-tools
 
 test: test-tools
 	$(PYTHON) -m pytest $(ARGS)
 
 test-3.40:
 	scripts/in-trixie.sh pytest $(ARGS)
+
+test-wheel: test-tools
+	scripts/check-wheel.sh
+
+demo: qgis
+	@$(QGIS_PYTHON) scripts/demo.py demo
 
 lint: lint-tools
 	$(PYTHON) -m ruff check .
@@ -26,7 +32,9 @@ bench: test-tools
 		echo "== $$file"; $(PYTHON) $$file || failed=1; \
 	done; exit $$failed
 
+# The seed keeps the order of the models' XML attributes.
 reference: qgis
+	QT_HASH_SEED=0 $(QGIS_PYTHON) scripts/models.py
 	$(QGIS_PYTHON) scripts/released.py
 	$(QGIS_PYTHON) scripts/reference.py
 
@@ -37,6 +45,9 @@ package:
 	@python3 scripts/package.py --author $(call given,AUTHOR) --email $(call given,EMAIL) \
 		--repository $(call given,REPOSITORY) --tracker $(call given,TRACKER) \
 		--homepage $(call given,HOMEPAGE)
+
+wheel: test-tools
+	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .
 
 qgis:
 	@scripts/install.sh qgis

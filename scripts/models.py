@@ -15,6 +15,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
+from released import is_required
 
 from standpipe.plugin.models import FOLDER
 
@@ -98,7 +99,9 @@ def build(title: str, about: str, *steps: Step) -> Any:
     for number, step in enumerate(steps):
         child = _child(step, 480 + 200 * number, 160 + 260 * number)
         for key in step.inputs:
-            asked.setdefault(key, child.algorithm().parameterDefinition(key).clone())
+            definition = child.algorithm().parameterDefinition(key)
+            if key not in asked or is_required(definition):
+                asked[key] = definition.clone()
         model.addChildAlgorithm(child)
     for number, (key, definition) in enumerate(asked.items()):
         component = QgsProcessingModelParameter(key)

@@ -5,18 +5,21 @@ The record may only grow: this refuses to write it when a released name is gone 
 
 from __future__ import annotations
 
-import importlib
+import dataclasses
+import inspect
 import json
-import pkgutil
 import sys
 from collections.abc import Iterator
 from typing import Any
 
 from headless import start_plugin
 
-from standpipe.gis import fields
+from standpipe import api
 from standpipe.gis.fields.table import Table
 from standpipe.plugin.unavailable import RELEASED
+from standpipe.solver.calculator import FORMULAS
+from standpipe.solver.irrigation.criteria import SETTINGS
+from standpipe.ui import styles
 
 
 def algorithms() -> list[Any]:
@@ -26,13 +29,8 @@ def algorithms() -> list[Any]:
 
 
 def tables() -> list[Table]:
-    modules = (
-        importlib.import_module(f"{fields.__name__}.{entry.name}")
-        for entry in pkgutil.iter_modules(fields.__path__)
-    )
-    declared = [value for module in modules for value in vars(module).values()]
     written = [table for each in algorithms() for table in getattr(each, "tables", {}).values()]
-    return list(dict.fromkeys(table for table in written + declared if isinstance(table, Table)))
+    return list({table.key: table for table in (*written, *styles.tables().values())}.values())
 
 
 def has_flag(parameter: Any, name: str) -> bool:
@@ -59,6 +57,16 @@ def _algorithm(algorithm: Any) -> dict[str, Any]:
     }
 
 
+def _arguments(member: Any) -> dict[str, Any]:
+    """Each argument with its position, where it can be given by one."""
+    if not (inspect.isfunction(member) or dataclasses.is_dataclass(member)):
+        return {}
+    return {
+        name: number if each.kind == each.POSITIONAL_OR_KEYWORD else "keyword"
+        for number, (name, each) in enumerate(inspect.signature(member).parameters.items())
+    }
+
+
 def current() -> dict[str, Any]:
     return {
         "algorithms": {each.name(): _algorithm(each) for each in algorithms()},
@@ -66,6 +74,11 @@ def current() -> dict[str, Any]:
             table.key: {field.name: field.type.__name__ for field in table.fields}
             for table in tables()
         },
+        "functions": {
+            formula.name: [each.name for each in formula.arguments] for formula in FORMULAS
+        },
+        "api": {name: _arguments(getattr(api, name)) for name in api.__all__},
+        "criteria": {name: setting.key for name, setting in SETTINGS.items()},
     }
 
 

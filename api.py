@@ -1,0 +1,178 @@
+"""Design and check irrigation schemes from Python, with no QGIS: GeoDataFrames in and out."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .gis import catalogues
+from .gis.design_reading import design_from_frames
+from .gis.design_tables import design_frames
+from .gis.fields.design import PIPES, PROFILE, STRUCTURES
+from .gis.fields.table import FINDINGS
+from .gis.findings_table import findings_frame
+from .gis.frames import name_frame
+from .gis.plain_dem import Dem, open_ground
+from .gis.proj_plane import ProjPlane
+from .gis.routes import Snapping
+from .gis.scheme import Reading, SchemeLayers, build_scheme
+from .gis.table_files import read_table
+from .solver.catalogue import Catalogue
+from .solver.errors import InputError, StandpipeError
+from .solver.findings import ERROR, SEVERITIES, Finding
+from .solver.irrigation.checker import check_design
+from .solver.irrigation.criteria import SETTINGS, Criteria
+from .solver.irrigation.design import Design
+from .solver.irrigation.designer import design_scheme
+from .solver.language import set_default_language as set_language
+from .solver.language import tr
+from .solver.progress import SILENT, Progress
+
+__all__ = [
+    "EXAMPLE",
+    "Dem",
+    "InputError",
+    "Result",
+    "StandpipeError",
+    "check",
+    "design",
+    "set_language",
+]
+
+EXAMPLE = Path(__file__).resolve().parent / "examples" / "hillside_farm"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The layers of `standpipe:design` as GeoDataFrames, in the CRS of the pipes given."""
+
+    pipes: Any
+    structures: Any
+    profile: Any
+    findings: Any
+    total_cost: float
+
+    @property
+    def errors(self) -> int:
+        """How many findings are errors. Build nothing unless it is 0."""
+        return int((self.findings["severity"] == ERROR).sum())
+
+
+def design(
+    pipes: Any,
+    sources: Any,
+    outlets: Any = None,
+    dem: Any = None,
+    *,
+    stands: Any = None,
+    levels: Any = None,
+    catalogue: Any = None,
+    materials: str = "",
+    snap_tolerance_m: float = Snapping().ends_m,
+    point_tolerance_m: float = Snapping().points_m,
+    join_crossings: bool = Snapping().join_crossings,
+    progress: Callable[[float], object] | None = None,
+    **criteria: Any,
+) -> Result:
+    """Design a scheme, as `standpipe:design` does from layers with the same fields.
+
+    `dem` is a raster's path, a `Dem`, or None where the lines have Z. `catalogue` is a DataFrame
+    or the path of a table. `criteria` are such as `system="open"` and `min_cover_m=1.0`.
+    Unusable input raises `InputError`; a scheme that cannot work comes back with `errors`.
+    """
+    chosen = _changed(Criteria(), criteria)
+    steps = Progress(progress) if progress else SILENT
+    plane = ProjPlane(pipes, "pipes")
+    layers = SchemeLayers(
+        plane.read(pipes, "pipes"),
+        plane.read(sources, "sources"),
+        plane.read_optional(outlets, "outlets"),
+        plane.read_optional(stands, "stands"),
+        plane.read_optional(levels, "levels"),
+    )
+    snapping = Snapping(
+        _distance("snap_tolerance_m", snap_tolerance_m, 100),
+        _distance("point_tolerance_m", point_tolerance_m, 1000),
+        join_crossings,
+    )
+    sizes, notes = _catalogue(catalogue)
+    with open_ground(dem, plane) as ground:
+        reading = Reading(snapping, materials=materials)
+        scheme = build_scheme(layers, ground, sizes, chosen, reading, steps.part(0, 0.05))
+        designed = design_scheme(scheme, chosen, steps.part(0.05, 1))
+        return _result(designed, plane, notes + (ground.take_findings() if ground else []))
+
+
+def check(pipes: Any, structures: Any, profile: Any, dem: Any = None, **criteria: Any) -> Result:
+    """Recompute a design, perhaps edited, as `standpipe:check` does. No size or level changes.
+
+    It is held to the criteria stored in `structures`, but for those given here.
+    """
+    plane = ProjPlane(pipes, "pipes")
+    given = {"pipes": pipes, "structures": structures, "profile": profile}
+    tables = [plane.read(frame, name) for name, frame in given.items()]
+    with open_ground(dem, plane) as ground:
+        stored = design_from_frames(tables[0], tables[1], tables[2], ground)
+        checked = check_design(replace(stored, criteria=_changed(stored.criteria, criteria)))
+        return _result(checked, plane, stored.findings + (ground.take_findings() if ground else []))
+
+
+def _changed(criteria: Criteria, changes: Mapping[str, Any]) -> Criteria:
+    for name in changes.keys() - SETTINGS.keys():
+        likely = ", ".join(difflib.get_close_matches(name.lower(), SETTINGS, 3, 0))
+        raise InputError(
+            tr("There is no criterion {name}. The nearest are: {likely}.", name=name, likely=likely)
+        )
+    values = {name: _value(name, value, getattr(criteria, name)) for name, value in changes.items()}
+    return replace(criteria, **values)
+
+
+def _value(name: str, value: Any, usual: Any) -> Any:
+    if isinstance(usual, Enum) and isinstance(value, str):
+        choices = {member.name.lower(): member for member in type(usual)}
+        if (key := value.lower().replace("-", "_")) in choices:
+            return choices[key]
+        problem = tr('{name} is "{value}". Choose among: {choices}.')
+        raise InputError(problem.format(name=name, value=value, choices=", ".join(choices)))
+    if not isinstance(value, numbers.Real):
+        raise InputError(tr('{name} is "{value}". Give a number.', name=name, value=value))
+    if isinstance(usual, int) and not float(value).is_integer():
+        raise InputError(tr("{name} is {value}. Give a whole number.", name=name, value=value))
+    return value
+
+
+def _distance(name: str, value: Any, high: float) -> float:
+    if not 0 <= _value(name, value, 0.0) <= high:
+        problem = tr("{label} is {value:g}. Give a value from {low:g} to {high:g}.")
+        raise InputError(problem.format(label=name, value=value, low=0, high=high))
+    return float(value)
+
+
+def _catalogue(given: Any) -> tuple[Catalogue, list[Finding]]:
+    if given is None:
+        return catalogues.default_catalogue(), [catalogues.placeholder_prices()]
+    if isinstance(given, (str, os.PathLike)):
+        table = read_table(Path(given), catalogues.FIELDS)
+    else:
+        table = name_frame(pd.DataFrame(given, copy=True), "catalogue")
+    return catalogues.read_catalogue(table), []
+
+
+def _result(finished: Design, plane: ProjPlane, more: list[Finding]) -> Result:
+    findings = sorted(more + finished.findings, key=lambda each: SEVERITIES.index(each.severity))
+    pipes, structures, profile = design_frames(finished)
+    return Result(
+        plane.write(pipes, PIPES.names),
+        plane.write(structures, STRUCTURES.names),
+        plane.write(profile, PROFILE.names),
+        plane.write(findings_frame(findings), FINDINGS.names),
+        float(finished.total_cost),
+    )
