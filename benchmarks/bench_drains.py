@@ -41,31 +41,48 @@ def least_cost() -> bool:
     return max(np.abs(gaps)) <= 1
 
 
-def _beside_swmm(network: Any, conduit_m: float, **criteria: Any) -> tuple[float, float, float]:
-    """The worst difference anywhere and at mid-length, and the share within 3%, all in percent."""
-    design = design_drains(network, DrainCriteria(manhole_spacing_m=500, **criteria))
+def _designed(network: Any, **criteria: Any) -> Any:
+    return design_drains(network, DrainCriteria(manhole_spacing_m=500, **criteria))
+
+
+def _nodes(design: Any, conduit_m: float) -> list[Any]:
     with tempfile.TemporaryDirectory() as folder:
-        rows = depths_beside_swmm(design, Path(folder), conduit_m)
-    gaps = np.array([100 * abs(ours / theirs - 1) for _, _, ours, theirs in rows])
-    middle = [abs(at - drain.reach.length_m / 2) < 0.51 * conduit_m for drain, at, _, _ in rows]
-    return float(gaps.max()), float(gaps[middle].max()), float(100 * np.mean(gaps <= 3))
+        return depths_beside_swmm(design, Path(folder), conduit_m)
 
 
-def swmm() -> bool:
-    header = ("case", "worst node, %", "worst at mid-length, %", "nodes within 3%, %")
-    mild = [
-        (f"{balance.name.lower()}, {name}", *_beside_swmm(mild_tree(level), 2.5, balance=balance))
-        for balance in Balance
-        for name, level in (("drowned outfall", 10.62), ("free outfall", None))
-    ]
-    print_table("Depth against SWMM: a mild tree, K = 1, conduits of 2.5 m", header, mild)
-    path = data_folder() / "drains" / "swmm_example1.inp"
-    steep = [
-        (f"{flow} L/s a catchment", *_beside_swmm(swmm_example(path, flow), 7.7, manhole_k=0))
-        for flow in (2, 5, 10, 20, 40)
-    ]
-    print_table("Depth against SWMM: its Example 1, K = 0, conduits of 7.6 m", header, steep)
-    return max(row[1] for row in mild) <= 3 and max(row[2] for row in steep[:3]) <= 3
+def _gaps(pairs: Any) -> Any:
+    return np.array([100 * abs(ours / theirs - 1) for *_, ours, theirs in pairs])
+
+
+def mild_swmm() -> bool:
+    rows = []
+    for name, level in (("drowned", 10.62), ("free", None)):
+        energy, grade = (_designed(mild_tree(level), balance=balance) for balance in Balance)
+        plain = _nodes(grade, 2.5)
+        same = dict(zip(grade.drains, energy.drains))
+        crossed = [
+            (np.interp(at, drain.reach.distance_m, same[drain].depth_m), theirs)
+            for drain, at, _, theirs in plain
+        ]
+        rows.append((name, *(_gaps(each).max() for each in (plain, _nodes(energy, 2.5), crossed))))
+    header = ("outfall", "grade line, K = 1", "energy, as exported", "energy, SWMM given K = 1")
+    print_table("Worst depth against SWMM, %: a mild tree in conduits of 2.5 m", header, rows)
+    return max(max(row[1:3]) for row in rows) <= 3
+
+
+def steep_swmm() -> bool:
+    """SWMM holds supercritical flow at normal depth, so that is all that it can judge."""
+    path, rows = data_folder() / "drains" / "swmm_example1.inp", []
+    for flow in (2, 5, 10, 20, 40):
+        nodes = _nodes(_designed(swmm_example(path, flow), manhole_k=0), 7.7)
+        middle = [row for row in nodes if abs(row[1] - row[0].reach.length_m / 2) < 0.01]
+        normal = [(drain.normal_m, theirs) for drain, _, _, theirs in middle]
+        worst = (_gaps(each).max() for each in (normal, middle, nodes))
+        rows.append((flow, *worst, 100 * np.mean(_gaps(nodes) <= 3)))
+    header = ("L/s a catchment", "normal depth", "surface at mid-length", "surface anywhere")
+    title = "Worst depth against SWMM, %: its Example 1 in conduits of 7.6 m"
+    print_table(title, (*header, "share of nodes within 3%"), rows)
+    return max(row[1] for row in rows) <= 3
 
 
 def growth() -> bool:
@@ -85,6 +102,6 @@ def growth() -> bool:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (least_cost, swmm, growth)}
+    parts = {part.__name__: part for part in (least_cost, mild_swmm, steep_swmm, growth)}
     missed = [name for name in sys.argv[1:] or parts if not parts[name]()]
     sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)

@@ -21,14 +21,14 @@ from .section import (
     pipe_bands,
     span_band,
 )
-from .symbols import CHAMBER, RISER, Kind
+from .symbols import CHAMBER, DRAIN, Kind
 
 KINDS = {
     kind.key: kind
     for kind in (
         Kind(MANHOLE, _("Manhole"), CHAMBER, "circle", "#37474f", filled=False),
         Kind(DROP_MANHOLE, _("Drop manhole"), CHAMBER, "square", "#bf5300", radius=1.2),
-        Kind(OUTFALL, _("Outfall"), RISER, "triangle_down", "#0d47a1", radius=1.6),
+        Kind(OUTFALL, _("Outfall"), DRAIN, "triangle_down", "#0d47a1", radius=1.6),
     )
 }
 
