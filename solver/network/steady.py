@@ -1,0 +1,213 @@
+"""Steady flow in any pressure network, for one case or thousands."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
+from ..language import tr
+from ..progress import SILENT, Progress
+from .devices import FLOW_TOLERANCE_M3S, Devices, Modes, flow_bounds
+from .forest import Core, any_in_component, components, summing
+from .model import Kind, Network, Solution, State
+from .newton import Newton
+from .nodal import NodalEquations
+from .pipe_law import PipeLaw
+from .review import no_solution, review, stalled_pumps
+
+_CELLS_AT_ONCE = 40_000  # links × cases: more would fall out of the processor's cache
+
+
+def solve(network: Network) -> Solution:
+    """Heads and flows, with findings on whatever is amiss. `InputError` if there is no solution.
+
+    >>> from .model import Links, Nodes
+    >>> nodes = Nodes.of(["tank", "tap"], level_m=[60, np.nan], demand_m3s=[0, 0.066])
+    >>> links = Links.of(["main"], start=0, end=1, length_m=4200, bore_m=0.25, roughness=100)
+    >>> solve(Network(nodes, links)).head_m.round(1).tolist()
+    [60.0, 10.6]
+    """
+    solution = Solver(network).solve_many().case(0)
+    stalled = stalled_pumps(solution)
+    if stalled.any():
+        shut = network.with_links(closed=network.links.closed | stalled)
+        solution = replace(Solver(shut).solve_many().case(0), network=network)
+    if not solution.converged:
+        raise no_solution(network)
+    return replace(solution, findings=tuple(review(solution)))
+
+
+class Solver:
+    """A network reduced to its core and ordered once, to be solved for many cases."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        nodes, links = network.nodes, network.links
+        source = nodes.is_source
+        if not source.any():
+            raise InputError(
+                tr("The network has no reservoir or tank. Give a node a water level in level_m.")
+            )
+        low, high = flow_bounds(network)
+        plain = (links.kind == Kind.PIPE) & np.isinf(low) & np.isinf(high)
+        emitters = (nodes.emitter_m3s > 0) & ~source
+        demands = ~np.isnan(nodes.full_m) & (nodes.demand_m3s > 0) & ~source
+        self.core = core = Core(links.start, links.end, plain, source | emitters | demands)
+        self.devices = devices = Devices(
+            network, np.flatnonzero(~plain), np.flatnonzero(emitters), np.flatnonzero(demands)
+        )
+
+        # Core nodes: those of unknown head, the sources, then the level that each outlet runs to.
+        self.kept: Ints = np.r_[np.flatnonzero(core.kept & ~source), np.flatnonzero(source)]
+        self.unknown = len(self.kept) - int(source.sum())
+        number = np.zeros(len(nodes), int)
+        number[self.kept] = np.arange(len(self.kept))
+        self._hangs_from = number[core.forest.root]
+        at, outlets = len(devices.rows), len(devices.outlet_nodes)
+        self.start: Ints = np.insert(number[core.start], at, number[devices.outlet_nodes])
+        self.end: Ints = np.insert(number[core.end], at, len(self.kept) + np.arange(outlets))
+        self._real = np.insert(np.ones(len(core.start), bool), at, np.zeros(outlets, bool))
+        known_m = np.r_[nodes.level_m[source], devices.outlet_level_m]
+        self.level_range_m = (min(known_m.min(), nodes.elevation_m.min()), known_m.max())
+        self.first_head_m: Floats = np.r_[np.full(self.unknown, known_m.max()), known_m]
+
+        count, chains = len(self.first_head_m), len(self.start)
+        chain = core.chain + outlets * (core.chain >= at)
+        self.add_members = summing(chain, chains)
+        self.add_signed = summing(chain, chains, core.sign)
+        self.spread = self.add_signed.T
+        self.inflow = summing(self.end, count) - summing(self.start, count)
+        labels = components(count, self.start, self.end)
+        self.islands: Bools = ~any_in_component(labels, np.arange(count) >= self.unknown)
+        self.equations = NodalEquations(self.unknown, self.start, self.end)
+        self._last: tuple[Newton, Modes] | None = None
+
+    def solve_many(
+        self,
+        demand_m3s: Floats | None = None,
+        emitter_m3s: Floats | None = None,
+        bore_m: Floats | None = None,
+        roughness: Floats | None = None,
+        progress: Progress = SILENT,
+        warm: bool = False,
+    ) -> Solution:
+        """Each array given is (nodes or links, cases), and stands in for the network's own.
+
+        Only nodes that have an emitter in the network may have one here. A case that does not
+        converge is all NaN. `warm` starts from the answer to the last call, to save time.
+        """
+        nodes, links = self.network.nodes, self.network.links
+        given = (demand_m3s, emitter_m3s, bore_m, roughness)
+        own = (nodes.demand_m3s, nodes.emitter_m3s, links.bore_m, links.roughness)
+        inputs = [mine[:, None] if theirs is None else theirs for theirs, mine in zip(given, own)]
+        cases = max(array.shape[1] for array in inputs)
+        inputs[0] = np.broadcast_to(inputs[0], (len(nodes), cases))
+        step = max(_CELLS_AT_ONCE // max(len(links), 1), 1)
+        parts = []
+        for first in range(0, cases, step):
+            progress(first / cases)
+            some = [a if a.shape[1] == 1 else a[:, first : first + step] for a in inputs]
+            with np.errstate(over="ignore", invalid="ignore"):  # such a case does not converge
+                parts.append(self._solve_cases(some, warm))
+        head, flow, outflow, state, trapped, converged, steps = (
+            np.concatenate(arrays, axis=-1) for arrays in zip(*parts)
+        )
+        return Solution(self.network, head, flow, outflow, state, trapped, converged, steps.max())
+
+    def response(self, links: Ints, gradient: Floats) -> tuple[Floats, Floats]:
+        """How every head and flow of the last case solved changes with one more metre of loss in
+        each of these links: (nodes, links given) and (all links, links given)."""
+        if self._last is None:
+            raise ValueError("solve a case first")
+        core, newton = self.core, self._last[0]
+        extra = np.zeros((len(gradient), len(links)))
+        extra[links, np.arange(len(links))] = 1.0
+        flow = -newton.conductance * (self.add_signed @ extra[core.members])
+        rise, flow = newton.respond(flow, 0.0)
+        link_flow = np.zeros_like(extra)
+        link_flow[core.members] = self.spread @ flow
+        return self._all_heads(rise, extra + gradient[:, None] * link_flow), link_flow
+
+    def _solve_cases(self, inputs: list[Floats], warm: bool) -> tuple[Any, ...]:
+        demand, emitter, bore, roughness = inputs
+        network, core, forest, devices = self.network, self.core, self.core.forest, self.devices
+        cases, rows = demand.shape[1], devices.rows
+        start, modes = devices.begin(emitter, demand)
+        outflow = np.where(network.nodes.is_source[:, None], 0.0, demand)
+        outflow[devices.demands] = np.minimum(outflow[devices.demands], 0.0)
+        below = forest.below(outflow)
+        flow = np.zeros((len(network.links), cases))
+        flow[forest.branches] = below.take(forest.children, 0) * forest.sign[:, None]
+        drawn = np.zeros((len(self.first_head_m), cases))
+        drawn[: len(self.kept)] = below.take(self.kept, 0)
+
+        members = core.members
+        law = PipeLaw(network, members, bore.take(members, 0), roughness.take(members, 0))
+        newton = Newton(self, law, flow.take(members, 0), drawn, start)
+        if warm and self._last is not None:
+            last, last_modes = self._last
+            newton.flow[:], newton.head[:] = last.flow[:, :1], last.head[:, :1]
+            modes.side[:], modes.holding[:] = last_modes.side[:, :1], last_modes.holding[:, :1]
+        modes = newton.run(modes, warm and self._last is not None)
+        self._last = (newton, modes) if newton.converged[0] else None
+
+        own = slice(devices.count)
+        chain_flow = newton.flow.copy()
+        chain_flow[own] = np.clip(devices.within(chain_flow[own], modes), devices.low, devices.high)
+        flow[members] += self.spread @ chain_flow
+        head = self._all_heads(newton.head, PipeLaw(network, slice(None), bore, roughness)(flow)[0])
+        np.add.at(outflow, devices.outlet_nodes, chain_flow[devices.outlets])
+        sources = slice(self.unknown, len(self.kept))
+        outflow[self.kept[sources]] = (self.inflow @ chain_flow - drawn)[sources]
+
+        state = np.zeros(flow.shape, np.int8)
+        shut = (modes.side != 0) & (chain_flow[own] == 0)
+        active = modes.holding | (modes.side != 0)
+        state[rows] = np.where(shut, State.CLOSED, State.ACTIVE * active)[: len(rows)]
+        trapped = np.zeros(head.shape, bool)
+        if newton.pinned.any() or shut[: len(rows)].any() or len(devices.outlet_nodes):
+            draws = (demand != 0) | (emitter > 0)
+            unfed, lost = self._cut_off(newton, shut, draws)
+            trapped = unfed & ~lost
+            links = network.links
+            within = (lost & ~unfed)[links.start] & (lost & ~unfed)[links.end]
+            head[lost], outflow[lost & unfed], outflow[lost & ~unfed & draws] = np.nan, 0.0, np.nan
+            flow[unfed[links.start] & lost[links.start]] = 0.0
+            flow[within & (state != State.CLOSED)] = np.nan
+        for array in (head, flow, outflow):
+            array[:, ~newton.converged] = np.nan
+        return head, flow, outflow, state, trapped, newton.converged, [newton.iterations]
+
+    def _all_heads(self, core_head_m: Floats, loss_m: Floats) -> Floats:
+        forest = self.core.forest
+        steps = np.empty((len(forest.parent), loss_m.shape[1]))
+        steps[forest.children] = loss_m.take(forest.branches, 0) * -forest.sign[:, None]
+        steps[self.kept] = core_head_m[: len(self.kept)]
+        return forest.above(steps)
+
+    def _cut_off(self, newton: Newton, shut: Bools, draws: Bools) -> tuple[Bools, Bools]:
+        """The nodes that no source reaches, and those whose head has no answer."""
+        count, cases = newton.head.shape
+        start, end = (ends[:, None] * cases + np.arange(cases) for ends in (self.start, self.end))
+        real = np.repeat(self._real[:, None], cases, 1)
+        joins = real.copy()
+        joins[: len(shut)] &= ~shut
+        fed = np.zeros((count, cases), bool)
+        fed[self.unknown : len(self.kept)] = True
+        # An inflow that leaves by an outlet needs no source.
+        inflow = (newton.drawn < 0) & ~newton.pinned
+        fed |= inflow & (np.abs(newton.drawn) > FLOW_TOLERANCE_M3S)
+        labels = components(count * cases, start[joins], end[joins])
+        unfed = ~any_in_component(labels, fed.ravel())
+        thirsty = (summing(self._hangs_from, count) @ draws > 0).ravel()
+        lost = newton.pinned.ravel() | (unfed & thirsty)
+        if lost.any():
+            doubtful = unfed | lost
+            joins = real & doubtful[start] & doubtful[end]
+            lost = any_in_component(components(count * cases, start[joins], end[joins]), lost)
+        unfed, lost = (mask.reshape(count, cases)[self._hangs_from] for mask in (unfed, lost))
+        return unfed, lost
