@@ -26,7 +26,7 @@ from ..solver.buildings.demand import Building, fire_flow_m3s, fire_reserve_m3, 
 from ..solver.language import tr
 from ..solver.language import translatable as _
 from . import building_parameters as shared
-from .base import POINT, TABLE, Algorithm
+from .base import POINT, Algorithm
 from .run import Run
 from .settings import add_settings, read_settings
 
@@ -46,10 +46,10 @@ class BuildingDemand(Algorithm):
     )
 
     def declare(self) -> None:
-        self.add_layer(
+        self.add_table(
             "BUILDINGS",
             tr("Buildings"),
-            TABLE,
+            optional=False,
             help=tr(
                 "Footprints, points or a table. Optional fields: name, type, people, floors, "
                 "litres_day, area_m2, units, height_m, fire, pump_lps, main_mm; or, in place of "

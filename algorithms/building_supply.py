@@ -11,6 +11,7 @@ from ..deliverables.painting import pdf_bytes, png_bytes
 from ..deliverables.riser_diagram import draw_riser
 from ..deliverables.supply_report import supply_report
 from ..gis import building_tables as tables
+from ..gis.catalogues import placeholder_prices
 from ..gis.fields.buildings import SUPPLY_PIPES, SUPPLY_POINTS
 from ..gis.number_text import plain_text
 from ..gis.plumbing import TABLE_FIELDS, PlumbingLayers, read_plumbing
@@ -22,7 +23,7 @@ from ..solver.errors import InputError
 from ..solver.language import tr
 from ..solver.language import translatable as _
 from . import building_parameters as shared
-from .base import TABLE, Algorithm
+from .base import Algorithm
 from .run import Run
 from .settings import add_settings, read_settings
 
@@ -51,31 +52,27 @@ class BuildingSupply(Algorithm):
     )
 
     def declare(self) -> None:
-        self.add_layer(
+        self.add_table(
             "PIPES",
             tr("Pipes: 3D lines, or a table"),
-            TABLE,
+            optional=False,
             help=tr(
                 "Lines with Z, risers included, or a table with from, to, length_m and fall_m "
                 "(positive downward). Optional fields: load_units (carried), dn_mm, inner_mm, "
                 "material, main, elbows, bends, gates, globes, extra_m."
             ),
         )
-        self.add_layer(
+        self.add_table(
             "FIXTURES",
             tr("Fixtures"),
-            TABLE,
-            optional=True,
             help=tr(
                 "Points with Z or z_m, or for a table of pipes a table with node. Each has a kind "
                 "(wc, basin, sink, shower, bath…) or load_units; optional name, count, head_m."
             ),
         )
-        self.add_layer(
+        self.add_table(
             "SOURCES",
             tr("Sources"),
-            TABLE,
-            optional=True,
             help=tr(
                 "A point, or a row with node, for each separate system; optional head_m. Without "
                 "it the source is the free end that has no fixture."
@@ -133,6 +130,8 @@ class BuildingSupply(Algorithm):
         plumbing = read_plumbing(layers, kinds, criteria, run.findings, run.progress.part(0, 0.3))
         design = design_supply(plumbing, catalogue, bores, criteria, run.progress.part(0.3, 0.8))
         run.findings += design.findings
+        if not run.given("CATALOGUE"):
+            run.findings.append(placeholder_prices())
         pipes, points = pipes_frame(design, layers.z_unit_m), points_frame(design, layers.z_unit_m)
         run.write("OUT_PIPES", pipes)
         run.write("OUT_POINTS", points)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..gis.catalogues import shipped_catalogue
+from ..gis.catalogues import placeholder_prices, shipped_catalogue
 from ..gis.fields.gated_pipe import GATES, TUBES
 from ..gis.gated_tubes import gates_frame, read_tubes, tubes_frame
 from ..solver.gated.criteria import GatedCriteria
@@ -83,6 +83,8 @@ class GatedPipe(Algorithm):
             progress = run.progress.part(done / len(drawn), (done + 1) / len(drawn))
             designs.append(design_tube(line.tube, line.sizes, criteria, progress))
             run.findings += check_tube(designs[-1], criteria)
+        if not run.given("CATALOGUE"):
+            run.findings.append(placeholder_prices())
         run.write("OUT_PIPES", tubes_frame(drawn, designs))
         run.write("OUT_GATES", gates_frame(designs))
         return {

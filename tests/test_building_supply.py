@@ -260,7 +260,7 @@ def test_a_low_building_gets_a_valve_only_when_asked():
     given = {**block(from_roof=False), "SOURCE_HEAD": 60}
     assert rules(supply(**given), "warning") == ["zone_head"]
     out = supply(**given, ZONES=1)
-    assert [row["rule"] for row in found(out)] == ["source", "reducing_valve"]
+    assert [row["rule"] for row in found(out)] == ["source", "reducing_valve", "placeholder_prices"]
     assert max(tap["static_m"] for tap in fixtures(out)) == pytest.approx(30)
 
 
@@ -305,6 +305,18 @@ def test_a_drawing_in_millimetres_with_flat_fixture_points():
     pipe = by_end(supply(PIPES=pipes, FIXTURES=taps, DRAWING_UNIT=4))["2"]
     assert (pipe["length_m"], pipe["fall_m"], pipe["flow_lps"]) == pytest.approx((9, 5, 0.35))
     assert pipe["geometry"].asWkt(0).endswith("(0 0 5000, 0 0 0, 4000 0 0)")
+
+
+def test_lines_in_degrees_have_true_lengths():
+    pipes = layer([("LineStringZ (10 0 9, 10.0001 0 9)", {"load_units": 1})], crs="EPSG:4326")
+    assert by_end(supply(PIPES=pipes))["2"]["length_m"] == pytest.approx(11.132, abs=0.001)
+
+
+def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
+    text = "From\tTo\tlength_m\tfall_m\tload_units\r\nمخزن\tدوش\t۵\t3,5\t1\r\n"
+    (tmp_path / "pipes.csv").write_bytes(text.encode("utf-16"))
+    head_m = by_end(supply(PIPES=tmp_path / "pipes.csv"))["دوش"]["head_m"]
+    assert head_m == pytest.approx(3.5 - 1.3 * 5 * gradient(0.25, 20))
 
 
 def test_an_edited_table_of_fixtures_is_used(tmp_path):

@@ -72,12 +72,13 @@ def _doubts(source: Source) -> Iterator[Finding]:
 
 
 def _tap_findings(tap: Tap, criteria: SupplyCriteria) -> Iterator[Finding]:
-    name = tap.fixture.name
+    name, node = tap.fixture.name, tap.fixture.node
+    label = name if name == node else tr("{name} at node {node}", name=name, node=node)
     if tap.shortfall == ERROR:
         text = tr(
             "Fixture {name} has {head:.2f} m of head and does not work under {least:.2f} m. "
             "Raise the tank or the source's head, enlarge any sizes given, or add a pump.",
-            name=name,
+            name=label,
             head=tap.head_m,
             least=tap.least_m,
         )
@@ -86,7 +87,7 @@ def _tap_findings(tap: Tap, criteria: SupplyCriteria) -> Iterator[Finding]:
         text = tr(
             "Fixture {name} has {head:.2f} m of head: enough to work, but under the {wanted:.2f} m "
             "wanted. Raise the tank or the source's head, or enlarge any sizes given.",
-            name=name,
+            name=label,
             head=tap.head_m,
             wanted=tap.wanted_m,
         )
@@ -96,7 +97,7 @@ def _tap_findings(tap: Tap, criteria: SupplyCriteria) -> Iterator[Finding]:
         text = tr(
             "Fixture {name} bears {head:.1f} m at rest, over the {limit:g} m of a pressure zone. "
             "Allow reducing valves wherever the head is too great, or give its zone a tank.",
-            name=name,
+            name=label,
             head=tap.static_m,
             limit=criteria.zone_head_m,
         )
