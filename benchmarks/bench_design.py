@@ -115,8 +115,8 @@ def _whole_run(km: int, joined: bool) -> None:
         folder = Path(name)
         files = {key: str(folder / f"{key}.gpkg") for key in features}
         for key, path in files.items():
-            made = layer(features[key])
-            QgsVectorFileWriter.writeAsVectorFormat(made, path, "utf-8", made.crs(), "GPKG")
+            made, options = layer(features[key]), QgsVectorFileWriter.SaveVectorOptions()
+            QgsVectorFileWriter.writeAsVectorFormatV3(made, path, made.transformContext(), options)
         files["DEM"] = dem(folder / "dem.tif", _ground, (-100, -100, 11200, 5100))
         for key in ("PIPES", "STRUCTURES", "PROFILE", "FINDINGS"):
             files[f"OUT_{key}"] = str(folder / f"out_{key}.gpkg")

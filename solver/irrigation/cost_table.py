@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,15 @@ from ..arrays import Floats, Ints
 
 _COLUMNS_TO_A_ROW = 2
 _FUZZ = 1e-9
+
+
+class PipeOption(NamedTuple):
+    """One size over one step."""
+
+    cost: float
+    shift: float  # columns lost beyond what the largest pipe loses
+    last_column: float  # the most that its class bears, or inf
+    last_row: float
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,8 @@ class CostTable:
     def at(self, columns: Ints, rows: Ints) -> Floats:
         columns, rows = columns - self.first_column, rows - self.first_row
         width, height = self.cost.shape
-        inside = self.cost[np.clip(columns, 0, width - 1), np.clip(rows, 0, height - 1)]
+        across = np.minimum(np.maximum(columns, 0), width - 1)
+        inside = self.cost[across, np.minimum(np.maximum(rows, 0), height - 1)]
         return np.where((columns < 0) | (rows >= height), np.inf, inside.astype(float))
 
     def entry(self, column: float, row: int) -> int:
@@ -112,24 +122,8 @@ class CostTable:
         least = cost.min(initial=np.inf)
         return CostTable(cost - least if least < np.inf else cost[:0], bounds[0], bounds[2])
 
-    def or_else(
-        self, other: CostTable, first_column: int, last_column: int, first_row: int
-    ) -> tuple[CostTable, CostTable]:
-        """The cheaper of two tables in each cell, and where that is the other."""
-        bounds = first_column, last_column, first_row, max(self.last_row, other.last_row)
-        own, rival = self.window(*bounds).cost, other.window(*bounds).cost
-        return (
-            CostTable(np.minimum(own, rival), first_column, first_row),
-            CostTable(rival < own, first_column, first_row),
-        )
-
-    def after_pipe(
-        self, options: Sequence[tuple[float, float, float, float]]
-    ) -> tuple[CostTable, CostTable]:
-        """The table one step upstream, and the option chosen in each cell.
-
-        An option is a cost, a shift in columns, and the last column and row that it can bear.
-        """
+    def after_pipe(self, options: Sequence[PipeOption]) -> tuple[CostTable, CostTable]:
+        """The table one step upstream, and the option chosen in each cell."""
         below = np.ascontiguousarray(self.cost)
         width = len(below)
         best = np.full(below.shape, np.inf, dtype=np.float32)

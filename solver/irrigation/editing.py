@@ -30,8 +30,8 @@ _NAME_PREFIXES = {
 
 def copied(design: Design) -> Design:
     """A design whose rows can be changed freely; the profile arrays are shared."""
-    pipes = [replace(pipe) for pipe in design.pipes]
-    return Design(pipes, [replace(row) for row in design.structures], design.criteria)
+    pipes = [Pipe(**vars(pipe)) for pipe in design.pipes]
+    return Design(pipes, [Structure(**vars(row)) for row in design.structures], design.criteria)
 
 
 def stand_on(row: Structure, pipe: Pipe, point: int) -> None:

@@ -10,10 +10,7 @@ from ..arrays import Floats, Ints
 from ..hydraulics.local_losses import EXIT_K
 from ..network.tree import heads_down, nearest_up, needs_up
 from .costs import lift_cost_per_m, stand_cost, valve_cost
-from .site import MARGIN_M, Placement, Site
-
-# Where a limit cannot be met at all, pipes grow only until they run this slowly.
-EASY_VELOCITY_MPS = 0.5
+from .site import EASY_VELOCITY_MPS, MARGIN_M, Placement, Site
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,8 @@ from .criteria import Method, System
 from .grade import lay_inverts_m
 from .hardware import submergence_m
 from .joint_search import place_jointly
-from .levels import EASY_VELOCITY_MPS
 from .procedure import place_by_procedure
-from .site import MARGIN_M, Placement, Site, Stand
+from .site import EASY_VELOCITY_MPS, MARGIN_M, Placement, Site, Stand
 from .sizing import Plan, size_pipes
 
 _MOST_GRADES = 3

@@ -24,6 +24,8 @@ from .trench import BEDDING_M, trench_width_m
 
 # Kept in hand on every limit, so that rounding never tips a design over one.
 MARGIN_M = 0.001
+# Where a limit cannot be met at all, pipes grow only until they run this slowly.
+EASY_VELOCITY_MPS = 0.5
 _CLEAR_OF_A_NODE_M = 2.4
 
 
