@@ -7,10 +7,13 @@ SOURCE = __init__.py $(wildcard api.py) algorithms deliverables gis plugin solve
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: test test-3.40 test-wheel lint demo bench reference package wheel qgis test-tools lint-tools
+.PHONY: test test-slow test-3.40 test-wheel lint demo bench reference package wheel qgis test-tools lint-tools
 
 test: test-tools
 	$(PYTHON) -m pytest $(ARGS)
+
+test-slow: test-tools
+	$(PYTHON) -m pytest -m slow $(ARGS)
 
 test-3.40:
 	scripts/in-trixie.sh pytest $(ARGS)

@@ -77,3 +77,9 @@ def test_only_the_declared_packages_are_imported():
     # This also bars `import standpipe`: imports are relative, so the folder may have any name.
     allowed = RUN_TIME_PACKAGES | OF_QGIS | OF_THE_API
     assert {entry for entry in foreign() if entry[1] not in allowed} == set()
+
+
+def test_gis_keeps_qgis_to_the_modules_that_the_wheel_leaves_out():
+    users = {module for module, name in foreign("gis") if name in ("qgis", "processing")}
+    assert users
+    assert {module for module in users if not module.startswith("gis.qgis_")} == set()
