@@ -193,10 +193,34 @@ def _sudden_shares(design: Design, places: Places) -> dict[Place, float]:
     return {place: rise / max(allowed[place], 1e-9) for place, rise in rises.items()}
 
 
+def _wave_periods_s(places: Places, surfaces: dict[Place, Route]) -> dict[Place, float]:
+    """4L/a for the longest way from each place to another free surface or an end.
+
+    A valve beside a riser passes the formula at any speed, but it turns the head that friction was
+    taking into a steep front, which doubles where it reflects. So it closes no faster than this.
+    """
+    down_s: dict[Place, float] = defaultdict(float)
+    for pipe in reversed(places.pipes):
+        start, end = places.start(pipe), places.end(pipe)
+        beyond_s = 0.0 if end in surfaces else down_s[end]
+        down_s[start] = max(down_s[start], beyond_s + pipe.length_m / wave_mps(pipe.size))
+    up_s: dict[Place, float] = defaultdict(float)
+    for pipe in places.pipes:
+        start, end = places.start(pipe), places.end(pipe)
+        branches = len(places.leaving[start]) > 1
+        beyond_s = 0.0 if start in surfaces else max(up_s[start], branches * down_s[start])
+        up_s[end] = max(up_s[end], beyond_s + pipe.length_m / wave_mps(pipe.size))
+    return {place: 4 * max(up_s[place], down_s[place]) for place in places.allowed_m}
+
+
 def _fill_closing_times(design: Design, places: Places, outcomes: list[Outcome]) -> None:
     """A float valve shuts as fast as the outlets below it, so they close no faster than it may."""
     close_s = design.criteria.close_s
-    own = {one.valve.id: min(one.formula_s, max(one.negligible_s, close_s)) for one in outcomes}
+    periods_s = _wave_periods_s(places, _surfaces(design, places))
+    own = {}
+    for one in outcomes:
+        least_s = min(one.formula_s, max(one.negligible_s, close_s))
+        own[one.valve.id] = max(least_s, min(periods_s[one.place], close_s)) if least_s else 0.0
     floats = {row.at_id: row.id for row in design.structures if row.kind == kinds.FLOAT_STAND}
     inherited: dict[str, float] = defaultdict(float)
     for pipe in places.pipes:
