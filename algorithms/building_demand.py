@@ -155,7 +155,9 @@ class BuildingDemand(Algorithm):
             for field in source.fields()
             if field.name() != old and field.name().casefold() not in ("fid", "geometry")
         ]
-        self.tables["OUT_NODES"] = replace(DEMAND_NODES, fields=(*kept, *DEMAND_NODES.fields))
+        shape = "PointZ" if np.isfinite(xyz[:, 2]).any() else "Point"
+        fields = (*kept, *DEMAND_NODES.fields)
+        self.tables["OUT_NODES"] = replace(DEMAND_NODES, geometry=shape, fields=fields)
         run.write("OUT_NODES", nodes.assign(**{_NODE_DEMAND: flow_lps}).iloc[rows])
 
 
