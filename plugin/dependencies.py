@@ -15,7 +15,7 @@ from ..solver.language import tr
 # In the order in which they depend on each other.
 LEAST_VERSIONS = {
     "numpy": "1.20",
-    "scipy": "1.9",
+    "scipy": "1.5",
     "pandas": "1.2",
     "shapely": "1.8",
     "geopandas": "0.10",

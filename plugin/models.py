@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm
 
@@ -24,13 +25,20 @@ class ShippedModel(QgsProcessingModelAlgorithm):
             )
         for parameter in self.parameterDefinitions():
             parameter.setDescription(tr(parameter.description()))
-            parameter.setHelp(tr(parameter.help()))
             if parameter.type() == "enum":
                 parameter.setOptions([tr(option) for option in parameter.options()])
         for step in self.childAlgorithms().values():
-            for name, output in step.modelOutputs().items():
-                source = step.algorithm().parameterDefinition(output.childOutputName())
-                self.parameterDefinition(f"{step.childId()}:{name}").setHelp(source.help())
+            self._take_help(step)
+
+    def _take_help(self, step: Any) -> None:
+        """A model's file keeps no help, so each parameter has that of the step that it feeds."""
+        keys = {given[0].parameterName(): key for key, given in step.parameterSources().items()}
+        for name, output in step.modelOutputs().items():
+            keys[f"{step.childId()}:{name}"] = output.childOutputName()
+        for name, key in keys.items():
+            own, theirs = self.parameterDefinition(name), step.algorithm().parameterDefinition(key)
+            if own is not None and (own.description() == theirs.description() or not own.help()):
+                own.setHelp(theirs.help())
 
     def createInstance(self) -> ShippedModel:
         return ShippedModel(self._path)
