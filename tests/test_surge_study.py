@@ -127,12 +127,12 @@ def test_a_slow_drift_is_not_hunting():
 
 
 def test_float_stands_in_series_are_said_to_settle_or_to_hunt():
-    design = protected(bare(comb([(1000, 40)], fall=0.03), System.SEMI_CLOSED))
+    design = protected(bare(comb([(1800, 60)], fall=0.011), System.SEMI_CLOSED))
     assert len(of_kind(design, "float_stand")) >= 2
 
     def verdicts(lag_s):
         study = study_surge(design, Event(duration_s=1, float_lag_s=lag_s))
         return {finding.rule for finding in study.findings if finding.rule.startswith("float_")}
 
-    assert verdicts(0.2) == {"float_settles"}
-    assert "float_hunts" in verdicts(8.0)
+    assert verdicts(0.5) == {"float_settles"}
+    assert "float_hunts" in verdicts(5.0)
