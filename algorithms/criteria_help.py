@@ -30,7 +30,10 @@ CRITERIA_HELP = {
         "in all of them."
     ),
     "SERVICE_PERCENT": _("The chance that a pipe's design flow is not exceeded."),
-    "DUTY": _("An outlet with area_ha and no flow_lps gets area × duty × flexibility."),
+    "DUTY": _(
+        "An outlet with area_ha and no flow_lps gets area × duty × flexibility. "
+        "The default is a placeholder: give the duty of your crops and climate."
+    ),
     "STAND_COST": _("In the catalogue's currency. The default is a placeholder."),
     "STAND_COST_PER_M": _("In the catalogue's currency. The default is a placeholder."),
     "ENERGY_COST": _("In the catalogue's currency. The default is a placeholder."),

@@ -84,7 +84,7 @@ class Criteria:
     service_percent: float = setting(
         95.0, "SERVICE_PERCENT", _("On demand: quality of service (%)"), "", 50, 99.99)
     duty_lps_per_ha: float = setting(
-        0.0, "DUTY", _("Duty, for outlets given by area (L/s/ha)"), "5-2", 0, 100)
+        2.0, "DUTY", _("Duty, for outlets given by area (L/s/ha)"), "5-2", 0, 100)
     flexibility: float = setting(
         1.1, "FLEXIBILITY", _("Flexibility factor on the duty"), "5-2", 1, 2)
     riser_spacing_m: float = setting(

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from ..findings import ERROR, NOTE, WARNING
-from ..hydraulics.friction import velocity_head_m, velocity_mps
+from ..hydraulics.friction import gradient, velocity_head_m, velocity_mps
 from ..language import tr
 from . import design as kinds
 from .criteria import Criteria, System
 from .design import Structure
 from .grade_line import float_valve_of, given, inlet_level_m, open_outlet_loss_m, outlet_need_m
 from .hardware import BALANCED, PUMP_VENT_VELOCITY_MPS, bore_for_m, submergence_m
+from .losses import roughness
 from .topology import Network, Node
 from .verdict import TOLERANCE_M, Verdict
 
@@ -32,6 +33,8 @@ def check_stands(network: Network, verdict: Verdict) -> None:
             _check_open_node(node, verdict)
         for outlet in node.outlets:
             _check_outlet(outlet, node, criteria, verdict)
+        if criteria.system == System.OPEN and node.row.kind in kinds.WEIR_KINDS:
+            _check_with_outlets_shut(node, network, verdict)
 
 
 def _check_height(row: Structure, criteria: Criteria, verdict: Verdict) -> None:
@@ -231,6 +234,28 @@ def _check_open_node(node: Node, verdict: Verdict) -> None:
             flow=flow_lps,
         )
         verdict.add(ERROR, "wasteway", row, waste_lps, flow_lps, "5-1", message)
+
+
+def _check_with_outlets_shut(node: Node, network: Network, verdict: Verdict) -> None:
+    """Pipes are sized for the outlets below them, so they may not pass the whole reach's flow."""
+    law, flow_m3s = network.criteria.friction_law, node.row.flow_m3s or 0.0
+    level_m, above = given(node.row, "hgl_in_m", "hgl_in_m"), node
+    while above is node or not above.is_free_surface:
+        pipe = above.incoming[0]
+        above = network.start_of(pipe)
+        level_m += pipe.length_m * gradient(
+            law, flow_m3s, pipe.size.inner_m, roughness(pipe.size, law)
+        )
+    limit_m = above.row.hgl_in_m if above.is_source else above.row.crest_m
+    if limit_m is not None and level_m > limit_m + TOLERANCE_M:
+        message = tr(
+            "With its outlets shut, the reach from {above} to {name} cannot pass its whole "
+            "{flow:.0f} L/s: water backs up, and its vents may spill. Turn the supply down first.",
+            above=above.row.label,
+            name=node.row.label,
+            flow=1000 * flow_m3s,
+        )
+        verdict.add(NOTE, "backs_up", node.row, level_m, limit_m, "", message)
 
 
 def _check_outlet(row: Structure, node: Node, criteria: Criteria, verdict: Verdict) -> None:
