@@ -101,6 +101,7 @@ _OUTLET: tuple[_Entry, ...] = (
 )
 _AIR: tuple[_Entry, ...] = (
     (_("Orifice d (mm)"), 0, _times("valve_m", 1000)),
+    (_("Opens at level (m)"), 2, _times("crest_m")),
     (_("Air release orifice (mm)"), 1, _times("release_m", 1000)),
     (_("Vacuum relief orifice (mm)"), 0, _times("vacuum_m", 1000)),
 )
