@@ -265,12 +265,10 @@ class Map:
 
 def _along(points: Floats, shares: Sequence[float]) -> Iterator[tuple[Floats, float]]:
     """Points at shares of a line's length, each with the angle at which text reads along it."""
-    line = LineString(points)
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
     for share in shares:
-        before, point, after = (
-            np.array(line.interpolate(max(share * line.length + step, 0)).coords[0])
-            for step in (-2, 0, 2)
-        )
+        at = share * along[-1] + np.array([-2, 0, 2])
+        before, point, after = np.transpose([np.interp(at, along, each) for each in points.T])
         x, y = after - before
         yield point, (math.degrees(math.atan2(-y, x)) + 90) % 180 - 90
 

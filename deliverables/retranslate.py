@@ -20,7 +20,7 @@ _USERS_OWN = re.compile(r"name|line|feature|layer|material|turn|outlet|stand$|pi
 
 
 @cache
-def _patterns(language: str) -> list[tuple[str, re.Pattern[str], str]]:
+def _patterns(language: str) -> list[tuple[str, str, str]]:
     """For each template of another language: a piece of it, its pattern and its translation."""
     found = []
     for folder in sorted(path for path in TRANSLATIONS.glob("*") if path.is_dir()):
@@ -41,7 +41,7 @@ def _patterns(language: str) -> list[tuple[str, re.Pattern[str], str]]:
         if any(letter.isalpha() for letter in "".join(literals)):
             patterns.append((len("".join(literals)), max(literals, key=len), pattern, wanted))
     patterns.sort(key=lambda entry: -entry[0])
-    return [(piece, re.compile(pattern), wanted) for _, piece, pattern, wanted in patterns]
+    return [entry[1:] for entry in patterns]
 
 
 def retranslate(text: str) -> str:
@@ -57,7 +57,7 @@ def _converted(text: str, language: str) -> str:
     cuts = [*(cut.span() for cut in _SEPARATOR.finditer(text)), (len(text), len(text))]
     for piece, pattern, wanted in _patterns(language):
         for start, end in cuts if piece in text else ():
-            match = pattern.fullmatch(text[:start])
+            match = re.fullmatch(pattern, text[:start])
             if match and (len(piece) >= _TELLING_LENGTH or _holds_figures(match)):
                 joint = text[start:end].replace("؛", ";")
                 rest = text[end:] and _converted(text[end:], language)

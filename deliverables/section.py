@@ -152,8 +152,7 @@ def corner_indices(points: Floats, tolerance: float) -> list[int]:
 
 def either_side(chainage_m: Floats, values: Floats, at_m: float) -> tuple[float, float]:
     """The value just before and just after a chainage; NaN beyond the ends."""
-    first = int(np.searchsorted(chainage_m, at_m - SAME_PLACE_M))
-    last = int(np.searchsorted(chainage_m, at_m + SAME_PLACE_M))
+    first, last = chainage_m.searchsorted((at_m - SAME_PLACE_M, at_m + SAME_PLACE_M))
     if first < last:
         return float(values[first]), float(values[last - 1])
     if first in (0, len(values)):
@@ -165,15 +164,12 @@ def either_side(chainage_m: Floats, values: Floats, at_m: float) -> tuple[float,
 
 def between(chainage_m: Floats, values: Floats, start_m: float, end_m: float) -> Floats:
     """The (chainage, value) points of a line from one chainage to another, both included."""
-    first = int(np.searchsorted(chainage_m, start_m - SAME_PLACE_M))
-    last = int(np.searchsorted(chainage_m, end_m + SAME_PLACE_M))
-    return np.vstack(
-        [
-            (start_m, either_side(chainage_m, values, start_m)[0]),
-            np.c_[chainage_m[first:last], values[first:last]],
-            (end_m, either_side(chainage_m, values, end_m)[1]),
-        ]
-    )
+    first, last = chainage_m.searchsorted((start_m - SAME_PLACE_M, end_m + SAME_PLACE_M))
+    points = np.empty((last - first + 2, 2))
+    points[0] = start_m, either_side(chainage_m, values, start_m)[0]
+    points[1:-1, 0], points[1:-1, 1] = chainage_m[first:last], values[first:last]
+    points[-1] = end_m, either_side(chainage_m, values, end_m)[1]
+    return points
 
 
 def chainage_text(chainage_m: float, decimals: int = 0) -> str:

@@ -4,6 +4,7 @@ import html
 import re
 import shutil
 import subprocess
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -23,13 +24,12 @@ def _outline(text):
 def collisions(drawing):
     """Pairs of texts that overlap, and whatever runs off the paper."""
     texts = [text for text in drawing.texts if text.text]
-    shapes = [_outline(text) for text in texts]
-    low, high = np.hsplit(np.array([shape.bounds for shape in shapes]).reshape(-1, 4), 2)
+    low, high = np.hsplit(np.array([astuple(text.box) for text in texts]).reshape(-1, 4), 2)
     near = np.triu(((low[:, None] < high) & (high[:, None] > low)).all(axis=2), 1)
     found = [
         (texts[a].text, texts[b].text)
         for a, b in zip(*np.nonzero(near))
-        if shapes[a].intersection(shapes[b]).area > 0.01
+        if _outline(texts[a]).intersection(_outline(texts[b])).area > 0.01
     ]
     paper = np.array([drawing.width, drawing.height]) + 0.01
     found += [texts[i].text for i in np.flatnonzero(((low < 0) | (high > paper)).any(axis=1))]
@@ -61,7 +61,7 @@ def pdf_pixels(path, page, dpi):
     data = poppler("pdftoppm", "-f", page, "-l", page, "-r", dpi, path)
     _, size, _, pixels = data.split(b"\n", 3)
     width, height = map(int, size.split())
-    return np.frombuffer(pixels, np.uint8).reshape(height, width, 3).astype(int)
+    return np.frombuffer(pixels, np.uint8).reshape(height, width, 3).astype(np.int16)
 
 
 def read_workbook(path):

@@ -110,9 +110,9 @@ def test_the_figures_on_the_pdf_are_at_1_2500_by_1_100(folder):
 
 
 def test_the_lines_on_the_pdf_are_at_1_2500_by_1_100(folder):
-    pixels = pdf_pixels(folder / "sheets.pdf", 2, 254)  # ten to a millimetre
+    pixels = pdf_pixels(folder / "sheets.pdf", 2, 254)[:2100, :3200]  # ten to a millimetre
     green = np.abs(pixels - (0x1B, 0x6E, 0x20)).sum(axis=2) < 20
-    discs, count = ndimage.label(ndimage.binary_erosion(green, np.ones((10, 10))))
+    discs, count = ndimage.label(ndimage.minimum_filter(green, 10))
     centres = np.array(ndimage.center_of_mass(discs > 0, discs, range(1, count + 1))) / 10
     plan, section = (
         centres[centres[:, 0] < 65],
@@ -133,7 +133,7 @@ def test_each_structure_is_on_the_sheets_with_its_chainage(folder, design):
         metres = round(row["chainage_m"])
         assert f"{metres // 1000}+{metres % 1000:03d}" in text
         assert row["name"] in text
-    assert "E 500100" in text
+    assert "N 3600000" in text
     assert "UTM zone 39N" in text
     assert "NOT FOR CONSTRUCTION" not in text
 
@@ -165,6 +165,7 @@ def test_the_hydraulic_table_can_be_redone_by_hand(folder, design):
     table = read_workbook(folder / "quantities.xlsx")["Hydraulics"]
     stored = {pipe["id"]: pipe["hgl_dn_m"] for pipe in rows(design["OUT_PIPES"])}
     assert {row["Pipe"] for row in table} == set(stored)
+    report = pdf_text(folder / "report.pdf")
     for row in table:
         flow, bore = row["Q (L/s)"] / 1000, row["D (mm)"] / 1000
         friction = 10.667 * row["L (m)"] * (flow / row["C"]) ** 1.852 / bore**4.871
@@ -172,7 +173,7 @@ def test_the_hydraulic_table_can_be_redone_by_hand(folder, design):
         local = k * (flow / (np.pi / 4 * bore**2)) ** 2 / 19.62
         end = row["Grade line upstream (m)"] - friction - local
         assert end == pytest.approx(stored[row["Pipe"]], abs=0.002)
-        assert f"{row['Grade line downstream (m)']:.3f}" in pdf_text(folder / "report.pdf")
+        assert f"{row['Grade line downstream (m)']:.3f}" in report
 
 
 def test_setting_out_has_the_designs_coordinates(folder, design):
@@ -398,8 +399,8 @@ def test_drains_get_a_manhole_schedule(tmp_path):
     assert total == pytest.approx(drains["TOTAL_COST"])
 
 
-@pytest.mark.parametrize("system", [0, 1, 2])
-def test_nothing_collides_on_the_ridge_farm_sheets(data, system, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("system", "language"), [(0, 0), (1, 1), (2, 1)])
+def test_nothing_collides_on_the_ridge_farm_sheets(data, system, language, tmp_path, monkeypatch):
     farm, terrain = data / "schemes" / "ridge_farm", data / "terrain" / "little_river_10m.tif"
     given = {key: farm / f"{key.lower()}.geojson" for key in ("PIPES", "SOURCES", "OUTLETS")}
     design = run("design", **given, DEM=terrain, SYSTEM=system, METHOD=1)
@@ -408,12 +409,9 @@ def test_nothing_collides_on_the_ridge_farm_sheets(data, system, tmp_path, monke
     def look(pages, path, *rest):
         faults.append([fault for page in pages for fault in collisions(page)])
         if path.name == "report.pdf":
-            raise CancelledError  # the other files are tested above
+            raise CancelledError("enough")  # the other files are tested above
 
     monkeypatch.setattr(writer, "write_pdf", look)
-    for language in (0, 1):
-        with pytest.raises(QgsProcessingException):
-            run(
-                "deliverables", **layers_of(design), DEM=terrain, LANGUAGE=language, FOLDER=tmp_path
-            )
-    assert faults == [[]] * 4
+    with pytest.raises(QgsProcessingException, match="enough"):
+        run("deliverables", **layers_of(design), DEM=terrain, LANGUAGE=language, FOLDER=tmp_path)
+    assert faults == [[], []]

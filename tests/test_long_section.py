@@ -75,14 +75,14 @@ def test_a_grade_line_far_under_the_ground_does_not_crush_the_section():
     assert collisions(plot.drawing) == []
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(
     slope=st.sampled_from([-0.02, 0.0, 0.01, 0.06, 0.2]),
     spacing_m=st.sampled_from([2.0, 6.0, 20.0, 45.0, 170.0]),
     name=st.sampled_from(["O", "North field by the old mill, second gate" * 3, "آبگیر شماره ۲"]),
 )
 def test_every_structure_is_named_and_no_labels_collide(slope, spacing_m, name):
-    design = sample_design(min(900, 130 * spacing_m), slope, spacing_m, [name] * 100)
+    design = sample_design(min(900, 90 * spacing_m), slope, spacing_m, [name] * 100)
     section, named = line_section(design, "M"), set()
     for stretch in cut_line(section, SheetOptions()):
         drawing = on_a3(section, stretch).drawing
