@@ -46,7 +46,9 @@ def main():
                     [lines, lines * length_m / 1000, sheets, f"{seconds:.1f}", f"{each[-1]:.2f}"]
                 )
             passed &= each[2] <= MOST_GROWTH * each[1]
-    print_table(["Lines", "Pipe, km", "Sheets", "CPU, s", "CPU a sheet, s"], table)
+    print_table(
+        "The whole set, A3", ["Lines", "Pipe, km", "Sheets", "CPU, s", "CPU a sheet, s"], table
+    )
     return 0 if passed else 1
 
 
