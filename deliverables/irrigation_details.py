@@ -45,6 +45,11 @@ def highest_water_m(row: Structure) -> float | None:
     return row.static_m if row.kind == kinds.FLOAT_STAND else row.hgl_in_m
 
 
+def _below_the_weir_m(row: Structure) -> float | None:
+    """A stand at a line's end has no pipe beyond it, and stores its crest here."""
+    return None if row.hgl_out_m == row.crest_m else row.hgl_out_m
+
+
 _PLACE: tuple[_Entry, ...] = (
     (_("Name"), None, lambda row: row.label),
     (_("Line"), None, lambda row: row.line),
@@ -71,7 +76,7 @@ _WEIR: tuple[_Entry, ...] = (
     (_("Crest level (m)"), 2, _times("crest_m")),
     (_("Crest length L (m)"), 2, _times("weir_m")),
     (_("Water level upstream (m)"), 2, _times("hgl_in_m")),
-    (_("Water level downstream (m)"), 2, _times("hgl_out_m")),
+    (_("Water level downstream (m)"), 2, _below_the_weir_m),
     (_("Wasteway flow (L/s)"), 1, _times("waste_m3s", 1000)),
 )
 _FLOAT: tuple[_Entry, ...] = (

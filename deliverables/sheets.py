@@ -159,7 +159,9 @@ def _detail_sheets(detail: Detail, options: SheetOptions) -> list[Sheet]:
         sheets.append(_new_sheet(options, title, tr("Not to scale")))
         drawing, figure = sheets[0].drawing, detail.drawing
         drawing.text(inner.centre[0], inner.top + 3 * k, detail.title, 5 * k, CENTRE, bold=True)
-        height = inner.height * (0.62 if len(detail.schedule.rows) <= 9 else 0.5)
+        # The figure gives way to the schedule, if that keeps both on one sheet.
+        share = 1 - (42 + 4.9 * len(detail.schedule.rows)) * k / inner.height
+        height = inner.height * (min(share, 0.62) if share > 0.3 else 0.5)
         scale = min(inner.width / figure.width, height / figure.height, 1.4 * k)
         top = inner.top + 11 * k
         drawing.place(figure, inner.centre[0] - scale * figure.width / 2, top, scale)
@@ -228,12 +230,14 @@ def _draw_key_map(plan: Map, stretches: Sequence[tuple[int, Stretch]]) -> None:
         if start > sections[line].start_m:
             before, after = (window.to_paper(sections[line].xy_at(start + d)) for d in (-1, 1))
             x, y = 2.5 * (after - before) / max(np.hypot(*(after - before)), 1e-9)
-            drawing.line(before + np.array([(-y, x), (y, -x)]), Pen(BLACK, 0.5))
+            cut = before + np.array([(-y, x), (y, -x)])
+            drawing.line(cut, Pen(BLACK, 0.5))
+            plan.placer.take_line(cut)
     marks = [entry for entry in plan.marks() if entry[0].kind.form != FITTING]
     plan.markers(marks, 0.8 if window.scale <= 15000 else 0.5)
     plan.north_arrow()
     corner = Box(
-        window.box.left + 2, window.box.bottom - 9, window.box.left + 62, window.box.bottom - 2
+        window.box.left + 2, window.box.bottom - 9, window.box.left + 60, window.box.bottom - 2
     )
     drawing.rectangle(corner, THIN, WHITE)
     scale_bar(drawing, corner.left + 4, corner.bottom - 2.8, window.scale, 50)
