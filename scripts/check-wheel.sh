@@ -17,7 +17,7 @@ assert result.errors == 0 and (result.structures["kind"] == "outlet").sum() == 1
 END
 
 venv/bin/pip wheel -q --no-deps "$checkout"
-for source in "file://$(echo "$folder"/standpipe-*.whl)" "git+file://${checkout// /%20}"; do
+for source in "file://$(echo "$folder"/standpipe-*.whl)" "git+file://localhost${checkout// /%20}"; do
   echo "From $source"
   venv/bin/pip install -q --no-compile "standpipe[dem] @ $source" "${@:2}"
   venv/bin/python example.py
