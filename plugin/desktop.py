@@ -1,27 +1,121 @@
-"""The toolbar and the menu."""
+"""The toolbar, the menu and the dock."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMenu
 
 from ..solver.language import tr
-from .provider import ICON
+from ..ui.commands import Commands
+from ..ui.dialogs.settings import CATALOGUE, CRITERIA
+from ..ui.icon import action, icon
+from .notice import MENU
+
+# By key, with "" for a separator.
+_MAIN = ("new_scheme", "example", "", "draw_pipe", "place_source", "place_outlet", "", "settings")
+_RUN = ("design", "check", "profile", "deliverables")
+_TOOLBAR = (*_MAIN, *_RUN)
+_MENU = (*_MAIN, "catalogue", "", *_RUN, "write_back", "", "design_dialog", "calculator")
+_NAMED_ON_TOOLBAR = ("new_scheme", "design", "deliverables")
+
+
+def _entries(run: Commands) -> dict[str, tuple[str, Callable[[], Any], str]]:
+    """The text, command and tip of each action. Its key names its icon."""
+    return {
+        "new_scheme": (
+            tr("New scheme"),
+            run.new_scheme,
+            tr("Makes empty layers for pipe routes, sources, outlets and stands."),
+        ),
+        "example": (
+            tr("Open example"),
+            run.open_example,
+            tr("Opens a copy of a small farm that is ready to design."),
+        ),
+        "draw_pipe": (tr("Draw a pipe route"), lambda: run.draw("PIPES"), ""),
+        "place_source": (tr("Place the source"), lambda: run.draw("SOURCES"), ""),
+        "place_outlet": (tr("Place outlets"), lambda: run.draw("OUTLETS"), ""),
+        "settings": (
+            tr("Scheme settings"),
+            lambda: run.settings(CRITERIA),
+            tr("The system, criteria, prices and layers. They are kept in the project."),
+        ),
+        "catalogue": (tr("Pipe catalogue"), lambda: run.settings(CATALOGUE), ""),
+        "design": (
+            tr("Design"),
+            run.design,
+            tr("Places the structures, sizes the pipes and replaces the earlier result."),
+        ),
+        "check": (
+            tr("Check"),
+            run.designing.check,
+            tr("Works out a design that you have edited, and changes no size or level."),
+        ),
+        "profile": (tr("Profile"), run.profile, tr("Click a pipe on the map to see its profile.")),
+        "deliverables": (
+            tr("Deliverables"),
+            run.deliverables,
+            tr("Writes sheets to print, a report, quantities and CAD drawings."),
+        ),
+        "write_back": (
+            tr("Write results to my layers"),
+            run.write_back,
+            tr("Adds sizes, flows and heads to your pipe and outlet layers, as an unsaved edit."),
+        ),
+        "design_dialog": (tr("Design in the Processing dialog"), run.design_dialog, ""),
+        "calculator": (tr("Hydraulic calculator"), run.show_calculator, ""),
+    }
 
 
 class Desktop:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
-        self.action = QAction(QIcon(str(ICON)), tr("Design"), iface.mainWindow())
+        self.commands: Any = None
+        self.toolbar: Any = None
+        self.menu: Any = None
+        self.actions: dict[str, Any] = {}
 
     def load(self) -> None:
-        import processing
-
-        self.action.triggered.connect(lambda: processing.execAlgorithmDialog("standpipe:design"))
-        self.iface.addToolBarIcon(self.action)
+        self.commands = Commands(self.iface)
+        self.menu = QMenu(MENU, self.iface.mainWindow())
+        self.menu.setIcon(icon("standpipe"))
+        self.toolbar = self.iface.addToolBar("Standpipe")
+        self.toolbar.setObjectName("StandpipeToolbar")
+        attempt = self.commands.messages.attempt
+        for key, (text, run, tip) in _entries(self.commands).items():
+            picture = "standpipe" if key == "design_dialog" else key
+            self.actions[key] = action(self.menu, picture, text, partial(attempt, run), tip)
+            self.actions[key].setObjectName(f"standpipe_{key}")
+        for holder, keys in ((self.toolbar, _TOOLBAR), (self.menu, _MENU)):
+            for key in keys:
+                if key:
+                    holder.addAction(self.actions[key])
+                else:
+                    holder.addSeparator()
+        for key in _NAMED_ON_TOOLBAR:
+            button = self.toolbar.widgetForAction(self.actions[key])
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.iface.pluginMenu().addMenu(self.menu)
+        self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.commands.dock)
+        self.commands.dock.hide()
+        self.commands.jobs.busyChanged.connect(self._disable_runs)
 
     def unload(self) -> None:
-        self.iface.removeToolBarIcon(self.action)
-        self.action.deleteLater()
+        if self.commands is None:
+            return
+        self.iface.removeDockWidget(self.commands.dock)
+        self.commands.close()
+        self.iface.pluginMenu().removeAction(self.menu.menuAction())
+        self.iface.mainWindow().removeToolBar(self.toolbar)
+        self.toolbar.deleteLater()
+        self.menu.deleteLater()
+        self.commands = self.toolbar = self.menu = None
+        self.actions = {}
+
+    def _disable_runs(self, busy: bool) -> None:
+        for key in ("new_scheme", "example", "design", "check", "deliverables", "write_back"):
+            self.actions[key].setEnabled(not busy)

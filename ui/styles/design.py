@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from qgis.core import QgsVectorLayer
 
-from ...deliverables.irrigation_sections import KINDS
+from ...deliverables.irrigation_sections import KINDS, kind_of
 from ...gis.fields.design import PIPES, PROFILE, SETTINGS_FIELDS, STRUCTURES
 from ...solver.irrigation import design as kinds
+from ...solver.irrigation.design import Structure
 from ...solver.language import tr
 from . import symbols
 from .columns import hide_fields, name_values
 
 # Where a structure is drawn, in millimetres, when its node belongs to another.
 _ASIDE = {
-    kinds.OUTLET: (3.4, 0.0),
-    kinds.VENT: (0.0, -3.2),
-    kinds.AIR_VALVE: (-2.6, -2.4),
-    kinds.SURGE_RISER: (2.6, -2.4),
-    kinds.BLOW_OFF: (0.0, 3.2),
-    kinds.JUNCTION: (-2.6, 2.4),
-    kinds.REDUCER: (-3.2, 0.0),
+    kinds.OUTLET: (3.8, 0.6),
+    kinds.VENT: (0.0, -3.4),
+    kinds.AIR_VALVE: (-3.6, -2.8),
+    kinds.SURGE_RISER: (3.6, -3.0),
+    kinds.BLOW_OFF: (0.0, 3.4),
+    kinds.JUNCTION: (-3.2, 3.4),
+    kinds.REDUCER: (-3.6, 0.6),
 }
 
 
@@ -33,11 +34,20 @@ def style_pipes(layer: QgsVectorLayer) -> None:
 
 def style_structures(layer: QgsVectorLayer) -> None:
     entries = []
-    for key in reversed(kinds.KINDS):  # stands on top
-        symbol = symbols.kind_marker(KINDS[key])
+    relief = f"\"subtype\" IS '{kinds.RELIEF}'"
+    looks = [
+        (key, KINDS[key], f" AND NOT ({relief})" * (key == kinds.AIR_VALVE))
+        for key in reversed(kinds.KINDS)  # stands on top
+    ]
+    relief_valve = Structure("", "", kinds.AIR_VALVE, subtype=kinds.RELIEF)
+    for key, kind, condition in [
+        (kinds.AIR_VALVE, kind_of(relief_valve), f" AND {relief}"),
+        *looks,
+    ]:
+        symbol = symbols.kind_marker(kind)
         if key in _ASIDE:
             symbols.set_aside(symbol, '"id" <> "at_id"', *_ASIDE[key])
-        entries.append((f"\"kind\" = '{key}'", symbol, tr(KINDS[key].title)))
+        entries.append((f"\"kind\" = '{key}'{condition}", symbol, tr(kind.title)))
     symbols.rules(layer, entries)
     named = ", ".join(f"'{key}'" for key in (*kinds.FREE_SURFACE_KINDS, kinds.OUTLET))
     name = """coalesce(nullif("name", ''), "id")"""

@@ -145,6 +145,10 @@ def values_in(layer: QgsVectorLayer, field: str) -> set[Any]:
     return {value for value in found if isinstance(value, (str, int, float))}
 
 
+def size_expression(field: str) -> str:
+    return f"to_string(round({QgsExpression.quotedColumnRef(field)}, 1))"
+
+
 def lines_by_size(layer: QgsVectorLayer, field: str = "dn_mm", arrow: bool = True) -> None:
     """A colour and a width for each diameter, in millimetres, that the layer holds."""
     sizes = sorted({round(size, 1) for size in values_in(layer, field)})
@@ -153,8 +157,7 @@ def lines_by_size(layer: QgsVectorLayer, field: str = "dn_mm", arrow: bool = Tru
         shade = rank * len(_SIZE_COLORS) // max(len(sizes), len(_SIZE_COLORS))
         width = 0.5 + min(0.2 * rank, 1.2 * rank / max(len(sizes) - 1, 1))
         entries.append((f"{size:g}", line(_SIZE_COLORS[shade], width, arrow), f"Ø{size:g}"))
-    rounded = f"to_string(round({QgsExpression.quotedColumnRef(field)}, 1))"
-    categories(layer, rounded, entries, line(GREY, 0.6, arrow))
+    categories(layer, size_expression(field), entries, line(GREY, 0.6, arrow))
 
 
 def label(

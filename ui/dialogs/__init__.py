@@ -1,0 +1,1 @@
+"""The dialogs of the toolbar, and the tables inside them."""

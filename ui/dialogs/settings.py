@@ -1,0 +1,150 @@
+"""The scheme's settings: which layers it is, its criteria and its catalogue."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsMapLayerProxyModel
+from qgis.gui import QgsFilterLineEdit, QgsMapLayerComboBox
+from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QVBoxLayout, QWidget
+
+from ...gis.catalogues import shipped_choice
+from ...solver.errors import InputError
+from ...solver.irrigation.criteria import SETTINGS, Criteria
+from ...solver.language import tr
+from ..catalogue_rows import to_rows
+from ..parameters import algorithm, default_settings, plain_parameters
+from ..results import RESULTS
+from ..scheme_layers import offer_materials
+from ..workspace import INPUTS, ROLE_PROPERTY, Workspace
+from .base import Dialog, plain_label
+from .catalogue_table import CatalogueTable
+from .named_sets import NamedSets
+from .parameter_table import ParameterTable
+
+LAYERS, CRITERIA, CATALOGUE = range(3)
+
+
+def _page(*parts: Any, stretched: QWidget) -> QWidget:
+    page = QWidget()
+    layout = QVBoxLayout(page)
+    for part in parts:
+        if isinstance(part, QWidget):
+            layout.addWidget(part, int(part is stretched))
+        else:
+            layout.addLayout(part)
+    return page
+
+
+class SettingsDialog(Dialog):
+    def __init__(self, parent: Any, workspace: Workspace, tab: int, accept_text: str) -> None:
+        super().__init__(parent, tr("Scheme settings"), accept_text)
+        self.workspace = workspace
+        self.definitions = {each.name(): each for each in plain_parameters("design")}
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self._layers_page(), tr("Layers"))
+        self.tabs.addTab(self._criteria_page(), tr("Criteria"))
+        self.tabs.addTab(self._catalogue_page(), tr("Pipe catalogue"))
+        self.tabs.setCurrentIndex(tab)
+        self.body.addWidget(self.tabs)
+        metrics = self.fontMetrics()
+        self.resize(130 * metrics.averageCharWidth(), 38 * metrics.lineSpacing())
+
+    def _layers_page(self) -> QWidget:
+        form, kinds = QFormLayout(), QgsMapLayerProxyModel.Filter
+        results = [layer for layer in map(self.workspace.layer, RESULTS) if layer is not None]
+        self.layers: dict[str, QgsMapLayerComboBox] = {}
+        for key in INPUTS:
+            definition = algorithm("design").parameterDefinition(key)
+            box = self.layers[key] = QgsMapLayerComboBox()
+            shapes = {"PIPES": kinds.LineLayer, "DEM": kinds.RasterLayer}
+            box.setFilters(shapes.get(key, kinds.PointLayer))
+            box.setExceptedLayerList(results)
+            box.setAllowEmptyLayer(True)
+            box.setLayer(self.workspace.suggest(key))
+            box.setToolTip(definition.help())
+            form.addRow(definition.description(), box)
+        elsewhere = {"SHIPPED_CATALOGUE", "MATERIALS", *(each.key for each in SETTINGS.values())}
+        rest = [each for key, each in self.definitions.items() if key not in elsewhere]
+        self.reading = ParameterTable(rest, fields_of=self._fields_of)
+        self.reading.set_values(self.workspace.settings())
+        for box in self.layers.values():
+            box.layerChanged.connect(lambda _layer: self.reading.refresh_fields())
+        intro = tr("Say which layer is which. To start from nothing, use New scheme.")
+        return _page(plain_label(intro), form, self.reading, stretched=self.reading)
+
+    def _fields_of(self, key: str) -> list[str]:
+        layer = self.layers[key].currentLayer()
+        return [] if layer is None else list(layer.fields().names())
+
+    def _criteria_page(self) -> QWidget:
+        clauses = {each.key: each.clause for each in SETTINGS.values()}
+        self.criteria = ParameterTable([self.definitions[key] for key in clauses], clauses)
+        self.criteria.set_values(self.workspace.settings())
+        defaults = {key: value for key, value in default_settings().items() if key in clauses}
+        self.criteria_sets = NamedSets(
+            self, "criteria", {tr("Defaults"): defaults}, self._criteria, self.criteria.set_values
+        )
+        self.criteria_sets.select_match({key: self.workspace.settings()[key] for key in clauses})
+        self.criteria.edited.connect(self.criteria_sets.unselect)
+        search = QgsFilterLineEdit()
+        search.setShowSearchIcon(True)
+        search.setPlaceholderText(tr("Find a setting"))
+        search.textChanged.connect(self.criteria.search)
+        return _page(self.criteria_sets, search, self.criteria, stretched=self.criteria)
+
+    def _criteria(self) -> dict[str, Any]:
+        values = self.criteria.values()
+        Criteria(**{name: values[each.key] for name, each in SETTINGS.items()})  # or it refuses
+        return values
+
+    def _catalogue_page(self) -> QWidget:
+        names = self.definitions["SHIPPED_CATALOGUE"].options()
+        self.shipped = [to_rows(shipped_choice(index)) for index in range(len(names))]
+        settings = self.workspace.settings()
+        rows = self.workspace.catalogue() or self.shipped[settings["SHIPPED_CATALOGUE"]]
+        self.catalogue = CatalogueTable(self)
+        self.catalogue.set_rows(rows)
+        self.catalogue_sets = NamedSets(
+            self,
+            "catalogues",
+            dict(zip(names, self.shipped)),
+            self.catalogue.rows,
+            self.catalogue.set_rows,
+        )
+        self.catalogue_sets.select_match(rows)
+        self.catalogue.grid.itemChanged.connect(self.catalogue_sets.unselect)
+        self.catalogue.grid.model().rowsRemoved.connect(self.catalogue_sets.unselect)
+        self.materials = QgsFilterLineEdit()
+        self.materials.setText(settings["MATERIALS"] or "")
+        self.materials.setPlaceholderText(self.definitions["MATERIALS"].help())
+        form = QFormLayout()
+        form.addRow(self.definitions["MATERIALS"].description(), self.materials)
+        note = plain_label(tr("The prices of the shipped catalogues are placeholders."))
+        return _page(self.catalogue_sets, self.catalogue, form, note, stretched=self.catalogue)
+
+    def apply(self) -> None:
+        read = []
+        for tab, reader in enumerate((self.reading.values, self._criteria, self.catalogue.rows)):
+            try:
+                read.append(reader())
+            except InputError:
+                self.tabs.setCurrentIndex(tab)
+                raise
+        reading, criteria, rows = read
+        # A shipped catalogue is kept by its name, so the design still says what its prices are.
+        shipped = rows in self.shipped
+        self.workspace.write("catalogue", None if shipped else rows)
+        self.workspace.change_settings(
+            {
+                **reading,
+                **criteria,
+                "SHIPPED_CATALOGUE": self.shipped.index(rows) if shipped else 0,
+                "MATERIALS": self.materials.text().strip() or None,
+            }
+        )
+        for key, box in self.layers.items():
+            self.workspace.set_layer(key, box.currentLayer())
+        pipes = self.workspace.layer("PIPES")
+        if pipes is not None and pipes.customProperty(ROLE_PROPERTY):
+            offer_materials(pipes, [row["material"] for row in rows])

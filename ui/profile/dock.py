@@ -1,0 +1,305 @@
+"""The profile dock: the section from the source to a pipe, tied to the map and the findings."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsPointXY
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ...deliverables.painting import write_pdf, write_png
+from ...deliverables.section import chainage_text
+from ...deliverables.section_drawing import draw_section
+from ...gis.segments import EXACT_M, Segments
+from ...solver.errors import StandpipeError
+from ...solver.language import tr
+from ..designing import Designing
+from ..designs import DesignLayers, OpenDesign, find_designs
+from ..icon import action
+from ..messages import Messages
+from ..workspace import VECTOR_INPUTS, cannot_write
+from .findings_list import count_findings, counts_text
+from .map_link import MapLink
+from .panel import Panel
+from .stand_actions import StandActions
+
+_A3_MM = (400.0, 277.0)  # within its margins
+_FINDING_SPAN_M = 400.0
+
+
+class ProfileDock(QgsDockWidget):
+    def __init__(self, canvas: Any, designing: Designing, messages: Messages) -> None:
+        super().__init__(tr("Standpipe profile"), canvas.window())
+        self.setObjectName("StandpipeProfile")
+        self.designing, self.messages = designing, messages
+        self.workspace, self.project = designing.workspace, designing.workspace.project
+        self.map = MapLink(canvas)
+        self.stands = StandActions(designing, messages)
+        self.panel = Panel()
+        self.view = self.panel.view
+        self.opened: OpenDesign | None = None
+        self.chosen_id = ""  # of the pipe layer; layers are looked up afresh, since they may go
+        self.line = ""
+        self._watched: set[str] = set()
+        self._soon = QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.setInterval(150)
+        self._soon.timeout.connect(self.refresh)
+        self._make_tools()
+        self._connect()
+        self.setWidget(self.panel)
+
+    def _make_tools(self) -> None:
+        attempt, tools = self.messages.attempt, self.panel.tools
+        self.pick = action(self, "pick", tr("Pick a pipe on the map"), self.start_picking)
+        self.pick.setCheckable(True)
+        self.map.tool.setAction(self.pick)
+        self.place = action(
+            self,
+            "add_stand",
+            tr("Add a stand"),
+            lambda: self._set_placing(self.place.isChecked()),
+            tr("Then click its place on the profile."),
+        )
+        self.place.setCheckable(True)
+        self.undo = action(
+            self, "mActionUndo.svg", tr("Undo"), lambda: attempt(self.designing.undo)
+        )
+        self.redo = action(
+            self, "mActionRedo.svg", tr("Redo"), lambda: attempt(self.designing.redo)
+        )
+        whole = action(self, "mActionZoomFullExtent.svg", tr("Whole profile"), self.view.zoom_to)
+        export = action(self, "mActionSaveMapAsImage.svg", tr("Export…"), self._ask_export)
+        self._design_choice = tools.addWidget(self.panel.designs)
+        tools.addAction(self.pick)
+        tools.addWidget(self.panel.lines)
+        tools.addActions([whole, export])
+        tools.addSeparator()
+        tools.addActions([self.undo, self.redo, self.place])
+        tools.addWidget(self.panel.automatic)
+        tools.addWidget(self.panel.cost)
+
+    def _connect(self) -> None:
+        self.map.tool.canvasClicked.connect(self._clicked)
+        self.map.canvas.destinationCrsChanged.connect(self.refresh_soon)
+        self.project.layersAdded.connect(self.refresh_soon)
+        self.project.layersRemoved.connect(self.refresh_soon)
+        self.visibilityChanged.connect(self._shown)
+        self.designing.jobs.busyChanged.connect(self._enable)
+        self.panel.designs.activated.connect(self._choose_design)
+        self.panel.lines.textActivated.connect(self.show_line)
+        self.panel.automatic.clicked.connect(self._automate)
+        self.panel.findings.chosen.connect(self._go_to_finding)
+        self.view.hovered.connect(self._read_off)
+        self.view.moved.connect(self.stands.move)
+        self.view.removed.connect(self.stands.remove)
+        self.view.placed.connect(self._placed)
+        self.view.menuWanted.connect(self._pop_up)
+
+    def dispose(self) -> None:
+        self._soon.stop()
+        self.visibilityChanged.disconnect(self._shown)
+        self.map.canvas.destinationCrsChanged.disconnect(self.refresh_soon)
+        self.project.layersAdded.disconnect(self.refresh_soon)
+        self.project.layersRemoved.disconnect(self.refresh_soon)
+        self._watch([])
+        self.map.close()
+        self.deleteLater()
+
+    def event(self, event: Any) -> bool:
+        """While the dock has the focus, Undo and Redo are its own and not the active layer's."""
+        if event.type() in (event.Type.ShortcutOverride, event.Type.KeyPress):
+            keys = QKeySequence.StandardKey
+            for key, step in ((keys.Undo, self.undo), (keys.Redo, self.redo)):
+                if event.matches(key):
+                    if event.type() == event.Type.KeyPress and step.isEnabled():
+                        step.trigger()
+                    event.accept()
+                    return True
+        return bool(super().event(event))
+
+    def start_picking(self) -> None:
+        self.map.canvas.setMapTool(self.map.tool)
+        self.pick.setChecked(True)
+
+    def show_own_design(self) -> None:
+        self.chosen_id = ""
+        self.refresh()
+
+    def layers(self) -> DesignLayers | None:
+        """The design that is chosen: at first the toolbar's own, else the topmost."""
+        found = {each.pipes.id(): each for each in find_designs(self.project)}
+        wanted = (self.chosen_id, self.workspace.read("layers/OUT_PIPES"), *found)
+        return next((found[key] for key in wanted if key in found), None)
+
+    def refresh_soon(self, *_: Any) -> None:
+        self._soon.start()
+
+    def refresh(self) -> None:
+        self._soon.stop()
+        if not self.isVisible():
+            return
+        layers, panel = self.layers(), self.panel
+        self.opened, self.view.empty_text = None, tr("There is no design yet. Press Design.")
+        try:
+            self.opened = layers and OpenDesign(self.project, layers)
+        except StandpipeError as error:
+            self.view.empty_text = str(error)
+        own = layers is not None and layers.pipes is self.workspace.layer("OUT_PIPES")
+        self.stands.attach(self.opened if own else None)
+        shown = [layers.pipes, layers.structures, layers.profile] if layers else []
+        self._watch([*shown, *map(self.workspace.layer, VECTOR_INPUTS)])
+
+        panel.designs.clear()
+        for each in find_designs(self.project):
+            panel.designs.addItem(each.title, each.pipes.id())
+        panel.designs.setCurrentIndex(panel.designs.findData(layers and layers.pipes.id()))
+        self._design_choice.setVisible(panel.designs.count() > 1)
+        panel.caution.setText(self.designing.results.caution() if own else "")
+        panel.caution.setVisible(bool(panel.caution.text()))
+        panel.cost.setText(tr("Cost {cost:,.0f}", cost=self.opened.cost) if self.opened else "")
+        findings = layers and layers.findings
+        panel.findings.show_findings(findings)
+        panel.counts.setText("" if findings is None else counts_text(count_findings(findings)))
+        lines = list(self.opened.lines()) if self.opened else []
+        panel.lines.clear()
+        panel.lines.addItems(lines)
+        self.view.movable = self.stands.movable()
+        self._set_placing(False)
+        self._enable()
+        if lines:
+            self.show_line(self.line if self.line in lines else lines[0])
+        else:
+            self.view.show_section(None)
+            self.map.clear()
+        self._read_off(None)
+
+    def show_line(self, line: str) -> None:
+        if self.opened is not None:
+            self.show_pipe(self.opened.lines()[line], highlight=False)
+
+    def show_pipe(self, pipe_id: str, highlight: bool = True) -> None:
+        if self.opened is None:
+            return
+        before, (section, stretch_m) = self.view.section, self.opened.section(pipe_id)
+        self.line, self.stands.section = self.opened.line_of(pipe_id), section
+        self.panel.lines.setCurrentText(self.line)
+        self.view.highlight_m = stretch_m if highlight else None
+        same = before and before.name == section.name and abs(before.end_m - section.end_m) < 1
+        self.view.show_section(section, keep_zoom=bool(same))
+        if section.xy is not None:
+            self.map.show_route(self.opened.plane, section.xy)
+
+    def export(self, path: Path) -> None:
+        """The stretch in view with all its bands, as a PDF or else a PNG."""
+        if section := self.view.section:
+            plot = draw_section(section, *_A3_MM, stretch_m=self.view.stretch_m, title=section.name)
+            try:
+                if path.suffix.lower() == ".pdf":
+                    write_pdf([plot.drawing], path, section.name)
+                else:
+                    write_png(plot.drawing, path)
+            except OSError as error:
+                raise cannot_write(path, error.strerror) from None
+
+    def _ask_export(self) -> None:
+        start = str(self.workspace.folder() / "profile")
+        name, kind = QFileDialog.getSaveFileName(
+            self, tr("Export…"), start, "PDF (*.pdf);;PNG (*.png)"
+        )
+        if name:
+            known = name.lower().endswith((".pdf", ".png"))
+            path = Path(name if known else f"{name}.{kind[:3].lower()}")
+            self.messages.attempt(lambda: self.export(path))
+
+    def _watch(self, layers: list[Any]) -> None:
+        """Follow edits to these layers, and to no others."""
+        wanted = {layer.id() for layer in layers if layer is not None}
+        for key in self._watched ^ wanted:
+            if (layer := self.project.mapLayer(key)) is not None:
+                for signal in (layer.undoStack().indexChanged, layer.editingStopped):
+                    (signal.connect if key in wanted else signal.disconnect)(self.refresh_soon)
+        self._watched = wanted
+
+    def _shown(self, visible: bool) -> None:
+        if visible:
+            self.refresh_soon()
+        else:
+            self.map.clear()
+            self.map.canvas.unsetMapTool(self.map.tool)
+
+    def _enable(self, *_: Any) -> None:
+        idle = not self.designing.jobs.busy
+        for step, steps, text in (
+            (self.undo, self.designing.undo_steps, tr("Undo")),
+            (self.redo, self.designing.redo_steps, tr("Redo")),
+        ):
+            step.setEnabled(idle and bool(steps))
+            step.setToolTip(f"{text}: {steps[-1].text}".replace("<", "‹") if steps else text)
+        for tool in (self.place, self.panel.automatic):
+            tool.setEnabled(idle and self.stands.opened is not None)
+        self.panel.automatic.setChecked(self.workspace.settings()["ADD_STANDS"])
+
+    def _choose_design(self, index: int) -> None:
+        self.chosen_id = self.panel.designs.itemData(index)
+        self.refresh()
+
+    def _automate(self, automatic: bool) -> None:
+        self.stands.automate(automatic)
+        self._enable()
+
+    def _set_placing(self, placing: bool) -> None:
+        self.view.placing = placing
+        self.place.setChecked(placing)
+
+    def _placed(self, chainage_m: float) -> None:
+        self._set_placing(False)
+        self.stands.add(chainage_m)
+
+    def _pop_up(self, stand_id: str | None, chainage_m: float, where: Any) -> None:
+        if self.place.isEnabled():
+            menu = self.stands.menu(self, stand_id, chainage_m)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.popup(where)
+
+    def _clicked(self, point: QgsPointXY, _button: Any) -> None:
+        if self.opened is not None:
+            xy, reach_m = self.map.to_plane(self.opened.plane, point)
+            if np.isfinite(xy).all():
+                pipe_id, gap_m = self.opened.nearest_pipe(xy)
+                if gap_m <= reach_m:
+                    self.show_pipe(pipe_id)
+
+    def _go_to_finding(self, point: QgsPointXY) -> None:
+        if self.opened is None:
+            return
+        xy = self.opened.plane.to_plane((point.x(), point.y()))
+        self.show_pipe(self.opened.nearest_pipe(xy[0])[0], highlight=False)
+        section = self.view.section
+        if section is not None and section.xy is not None:
+            apart = np.r_[True, np.hypot(*np.diff(section.xy, axis=0).T) > EXACT_M]
+            hit = Segments([section.xy[apart]]).nearest(xy)
+            at_m = section.start_m + float(hit.along_m[0])
+            self.view.zoom_to(at_m - _FINDING_SPAN_M / 2, at_m + _FINDING_SPAN_M / 2)
+            self.view.point_at(min(at_m, section.end_m))
+        self.map.go_to(self.opened.plane, xy)
+
+    def _read_off(self, chainage_m: float | None) -> None:
+        section = self.view.section
+        if chainage_m is None or section is None or self.opened is None:
+            self.map.marker.hide()
+            hint = tr("Click a pipe on the map to see its profile.")
+            if self.view.movable:
+                hint = tr("Drag a stand to move it. Right-click to add, pin or remove one.")
+            self.panel.readout.setText("" if section is None else hint)
+            self.view.setToolTip("")
+            return
+        levels = (f"{name} {level_m:.2f}" for name, level_m in section.levels_at(chainage_m))
+        self.panel.readout.setText("  |  ".join([chainage_text(chainage_m), *levels]))
+        self.view.setToolTip(self.opened.reasons(self.view.marks_near(chainage_m)))
+        self.map.mark(self.opened.plane, section.xy_at(chainage_m))

@@ -1,0 +1,67 @@
+"""The profile's side of the map: the click that picks a pipe, the route and the marker."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsLineString, QgsPointXY, QgsWkbTypes
+from qgis.gui import QgsMapToolEmitPoint, QgsRubberBand, QgsVertexMarker
+from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QColor
+
+from ...gis.qgis_plane import Plane
+from ...solver.arrays import Floats
+
+_CLOSE_UP_SCALE = 2500
+_REACH_PIXELS = 12
+
+
+class MapLink:
+    """Points are in a design's working plane."""
+
+    def __init__(self, canvas: Any) -> None:
+        self.canvas = canvas
+        self.tool = QgsMapToolEmitPoint(canvas)
+        self.route = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
+        self.route.setColor(QColor(255, 213, 0, 80))
+        self.route.setWidth(13)
+        self.marker = QgsVertexMarker(canvas)
+        self.marker.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
+        self.marker.setColor(QColor("#ef6c00"))
+        self.marker.setIconSize(16)
+        self.marker.setPenWidth(3)
+        self.marker.hide()
+
+    def _crs(self) -> Any:
+        crs = self.canvas.mapSettings().destinationCrs()
+        return crs if crs.isValid() else None
+
+    def to_plane(self, plane: Plane, point: QgsPointXY) -> tuple[Floats, float]:
+        """A click, and how near in metres a thing must be to have been meant."""
+        aside = point.x() + _REACH_PIXELS * self.canvas.mapUnitsPerPixel()
+        here, there = plane.to_plane([(point.x(), point.y()), (aside, point.y())], self._crs())
+        return here, float(np.hypot(*(there - here)))
+
+    def show_route(self, plane: Plane, xy: Floats) -> None:
+        x, y = plane.from_plane(xy, self._crs()).T
+        self.route.setToGeometry(QgsGeometry(QgsLineString(x.tolist(), y.tolist())), None)
+
+    def mark(self, plane: Plane, xy: Any) -> None:
+        self.marker.setCenter(QgsPointXY(*plane.from_plane(xy, self._crs())[0]))
+        self.marker.show()
+
+    def go_to(self, plane: Plane, xy: Any) -> None:
+        self.mark(plane, xy)
+        self.canvas.setCenter(self.marker.center())
+        self.canvas.zoomScale(min(self.canvas.scale(), _CLOSE_UP_SCALE))
+
+    def clear(self) -> None:
+        self.route.reset(QgsWkbTypes.GeometryType.LineGeometry)
+        self.marker.hide()
+
+    def close(self) -> None:
+        self.canvas.unsetMapTool(self.tool)
+        self.tool.deleteLater()
+        for item in (self.route, self.marker):
+            sip.delete(item)

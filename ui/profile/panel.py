@@ -1,0 +1,69 @@
+"""The widgets of the profile dock, with no behaviour."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLabel,
+    QSizePolicy,
+    QSplitter,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...solver.language import tr
+from ..dialogs.base import plain_label
+from .findings_list import FindingsList
+from .view import SectionView
+
+
+def _column(*parts: QWidget, stretched: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    for part in parts:
+        layout.addWidget(part, int(part is stretched))
+    return layout
+
+
+class Panel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tools = QToolBar()
+        self.tools.setIconSize(QSize(20, 20))
+        self.designs, self.lines = QComboBox(), QComboBox()
+        self.designs.setToolTip(tr("The design to show"))
+        self.lines.setToolTip(tr("The line to show"))
+        for box in (self.designs, self.lines):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.automatic = QCheckBox(tr("Add stands where needed"))
+        self.automatic.setToolTip(tr("Off: the design has the pinned stands and no others."))
+        self.cost = QLabel()
+        self.cost.setStyleSheet("font-weight: bold; padding: 0 6px")
+        self.cost.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.cost.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.caution = plain_label()
+        self.caution.setStyleSheet("background: #fff3cd; color: #664d03; padding: 3px")
+        self.view = SectionView()
+        self.readout = plain_label()
+        self.readout.setWordWrap(False)
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.counts = plain_label()
+        self.findings = FindingsList()
+
+        splitter = QSplitter()
+        for parts, stretched in (
+            ((self.view, self.readout), self.view),
+            ((self.counts, self.findings), self.findings),
+        ):
+            side = QWidget()
+            side.setLayout(_column(*parts, stretched=stretched))
+            splitter.addWidget(side)
+        splitter.setSizes([7500, 2500])
+        self.setLayout(_column(self.tools, self.caution, splitter, stretched=splitter))
+
+    def sizeHint(self) -> QSize:
+        return QSize(900, 20 * self.fontMetrics().lineSpacing())

@@ -1,0 +1,113 @@
+"""What can be done to the stands on a profile. Each change designs the scheme again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QInputDialog, QMenu
+
+from ...deliverables.section import LongSection
+from ...solver.errors import InputError
+from ...solver.irrigation.criteria import System
+from ...solver.irrigation.design import FLOAT_STAND, SOURCE_KINDS, STAND_KINDS, Structure
+from ...solver.language import tr
+from ..designing import Designing
+from ..designs import OpenDesign
+from ..icon import action
+from ..messages import Messages
+from ..stands import StandChange, StandEditor, is_movable
+
+
+class StandActions:
+    def __init__(self, designing: Designing, messages: Messages) -> None:
+        self.designing, self.messages = designing, messages
+        self.opened: OpenDesign | None = None  # None while what is shown cannot be changed
+        self.section: LongSection | None = None
+
+    def attach(self, opened: OpenDesign | None) -> None:
+        design = opened and opened.design
+        self.opened = opened if design and design.criteria.system != System.CLOSED else None
+
+    def structures(self) -> dict[str, Structure]:
+        design = self.opened and self.opened.design
+        return {row.id: row for row in design.structures} if design else {}
+
+    def movable(self) -> dict[str, bool]:
+        return {key: row.fixed for key, row in self.structures().items() if is_movable(row)}
+
+    def add(self, chainage_m: float) -> None:
+        self._run(lambda editor: editor.add(self._free_place(chainage_m)))
+
+    def move(self, stand_id: str, chainage_m: float) -> None:
+        row = self.structures()[stand_id]
+        self._run(lambda editor: editor.move(row, self._free_place(chainage_m)))
+
+    def pin(self, stand_id: str, level_m: float | None = None) -> None:
+        self._run(lambda editor: editor.pin(self.structures()[stand_id], level_m))
+
+    def unpin(self, stand_id: str) -> None:
+        self._run(lambda editor: editor.unpin(self.structures()[stand_id]))
+
+    def remove(self, stand_id: str) -> None:
+        self._run(lambda editor: editor.remove(self.structures()[stand_id]))
+
+    def automate(self, automatic: bool) -> None:
+        self._run(lambda editor: editor.automate(automatic))
+
+    def unpin_all(self) -> None:
+        self._run(lambda editor: editor.unpin_all())
+
+    def menu(self, parent: Any, stand_id: str | None, chainage_m: float) -> QMenu:
+        """For a right click on a stand, or on the pipe."""
+        entries: list[tuple[str, str, Callable[[], Any]]] = []
+        if stand_id is None:
+            entries.append(("add_stand", tr("Add a stand here"), lambda: self.add(chainage_m)))
+        else:
+            if self.structures()[stand_id].fixed:
+                entries.append(("unlocked.svg", tr("Unpin"), lambda: self.unpin(stand_id)))
+            else:
+                entries.append(("locked.svg", tr("Pin here"), lambda: self.pin(stand_id)))
+            entries += [
+                ("locked.svg", tr("Pin at a level…"), lambda: self._ask_level(parent, stand_id)),
+                ("mActionDeleteSelected.svg", tr("Remove"), lambda: self.remove(stand_id)),
+            ]
+        if any(self.movable().values()):
+            entries.append(("unlocked.svg", tr("Unpin all stands"), self.unpin_all))
+        menu = QMenu(parent)
+        menu.addActions([action(menu, *entry) for entry in entries])
+        return menu
+
+    def _ask_level(self, parent: Any, stand_id: str) -> None:
+        row = self.structures()[stand_id]
+        label, now = (
+            (tr("Water level (m)"), row.hgl_out_m)
+            if row.kind == FLOAT_STAND
+            else (tr("Crest level (m)"), row.crest_m)
+        )
+        level_m, given = QInputDialog.getDouble(
+            parent, row.name or row.id, label, now or row.ground_m, -1e4, 1e4, 3
+        )
+        if given:
+            self.pin(stand_id, level_m)
+
+    def _free_place(self, chainage_m: float) -> tuple[float, float]:
+        if self.section is None:
+            raise InputError(tr("Click a pipe on the map to see its profile."))
+        for mark in self.section.marks:
+            taken = mark.kind.key in (*SOURCE_KINDS, *STAND_KINDS)
+            if taken and abs(mark.chainage_m - chainage_m) < 2:
+                raise InputError(
+                    tr("{name} is there already. Choose another place.", name=mark.name)
+                )
+        return self.section.xy_at(chainage_m)
+
+    def _run(self, word: Callable[[StandEditor], StandChange]) -> None:
+        def start() -> None:
+            if self.opened is not None:
+                rows = list(self.structures().values())
+                self.designing.design(
+                    word(StandEditor(self.designing.workspace, self.opened.plane, rows))
+                )
+
+        self.messages.attempt(start)
