@@ -162,7 +162,9 @@ def _with_ground(layer: QgsVectorLayer, table: Table) -> Table:
     dem = f"@{DEM_VARIABLE}"
     here = f"transform($geometry, @layer_crs, layer_property({dem}, 'crs'))"
     field = qgis_fields(Table("", "", None, (_GROUND,)))[0]
-    layer.addExpressionField(f"try(round(raster_value({dem}, 1, {here}), 2))", field)
+    height = f"try(round(raster_value({dem}, 1, {here}), 2))"
+    index = layer.addExpressionField(height, field)
+    layer.setDefaultValueDefinition(index, QgsDefaultValue(height))  # for a new feature's form
     return Table(table.key, table.title, table.geometry, (*table.fields, _GROUND))
 
 
