@@ -114,7 +114,9 @@ class Run:
         """A parameter of `add_table` as a DataFrame, or None. `expected` names find its header."""
         file = table_file(self.parameters.get(key), self.context)
         if file:
-            return read_table(file[0], expected, file[1])
+            table = read_table(file[0], expected, file[1])
+            self.findings += table.attrs.get("findings", ())
+            return table
         source = self._source(key)
         return None if source is None else read_layer(source, None)
 

@@ -31,6 +31,7 @@ SHIPPED_CHOICES = (
 FULL = ("material", "dn_mm", "inner_mm", "max_head_m", "hw_c", "cost_per_m")
 BORE_AND_PRICE = ("inner_mm", "cost_per_m")
 FIELDS = (*FULL, "diameter_mm", "wave_mps", "surge_m", "rough_mm", "manning_n")
+_HEADS = ("max_head_m", "surge_m")
 DEFAULT_HW_C = 140.0
 
 
@@ -47,7 +48,11 @@ def read_catalogue(frame: Any, required: Collection[str] = FULL) -> Catalogue:
         )
 
     def column(name: str, low: float, high: float, *others: str) -> Any:
-        return numbers(frame, name, *others, low=low, high=high, required=name in required)
+        unit, needed = (
+            "mm" if name.endswith("_mm") else "m" if name in _HEADS else "",
+            name in required,
+        )
+        return numbers(frame, name, *others, low=low, high=high, required=needed, unit=unit)
 
     find_field(frame, "material", required="material" in required)
     materials = texts(frame, "material")

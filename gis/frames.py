@@ -116,10 +116,12 @@ def numbers(
     high: float = math.inf,
     scale: float = 1.0,
     required: bool = False,
+    unit: str = "",
 ) -> Floats:
     """A field as numbers times `scale`; NaN for NULL, and for every row if there is no such field.
 
     `low` and `high` bound the scaled value. `required` refuses a missing field and a NULL.
+    Text may end in `unit`.
     """
     field = find_field(frame, *names, required=required)
     if field is None:
@@ -128,7 +130,7 @@ def numbers(
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
         typed = column.to_numpy(dtype=float)
     else:
-        typed = _parsed(frame, field)
+        typed = _parsed(frame, field, unit)
     values = typed * scale
     for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values))[:1]:
         problem = tr(
@@ -150,13 +152,16 @@ def optional(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def _parsed(frame: Any, field: str) -> Floats:
+def _parsed(frame: Any, field: str, unit: str) -> Floats:
     cells = [None if _is_null(cell) else cell for cell in frame[field].tolist()]
-    marks = decimal_marks(cells) or frozenset(frame.attrs.get("decimal_marks", ()))
+    if unit:
+        cells = [c.removesuffix(unit) if isinstance(c, str) else c for c in cells]
+    of_file = frozenset(frame.attrs.get("decimal_marks", ()))
+    marks = decimal_marks(cells) or of_file
     values = np.empty(len(cells))
     for row, cell in enumerate(cells):
         try:
-            values[row] = parse_number(cell, marks)
+            values[row] = parse_number(cell, marks, uniform=len(of_file) == 1)
         except ValueError as error:
             problem = tr('{field} is "{value}". {cure}', field=field, value=cell, cure=error)
             raise feature_error(frame, row, problem) from None

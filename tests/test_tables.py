@@ -71,6 +71,11 @@ FILES = {
     "semicolons": GERMAN,
     "separator line": "sep=;\n" + GERMAN,
     "grouped thousands": GERMAN.replace("1355", "1.355"),
+    "grouped whole numbers": CLEAN.replace("1200", '"1,200"'),
+    "units in cells": CLEAN.replace(",200,", ",200 mm,").replace(",18,", ",18m,"),
+    "row of units": CLEAN.replace(HEADER, HEADER + "\n,mm,mm,m,,$/m"),
+    "total and footnote": CLEAN + "Total,1400,1395.5,60,280,1367.75\nPrices of 1403",
+    "no-break space": CLEAN.replace(" ", "\u00a0"),
     "persian digits": PERSIAN,
     "title": "Prices, spring\n,,,,,\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n"),
@@ -115,12 +120,20 @@ def test_a_spreadsheet_with_a_cover_sheet_and_a_title(tmp_path, suffix):
         (CLEAN.replace("12.25", "-1"), "row 2 .* cost_per_m is -1"),
         (CLEAN.replace("195.5", "0.1955"), "row 2 .* inner_mm is 0.1955"),
         (CLEAN.replace("195.5", "19.55"), "row 2 .* does not fit"),
-        (CLEAN.replace("1355.5", '"1,355"'), "row 3 .* could mean"),
+        (f'{HEADER}\nGRP,300,300,42,140,"1,355"', "row 2 .* could mean"),
+        (CLEAN + "GRP;300;300;42;140;52", "row 4 .* is empty"),
     ],
 )
 def test_a_bad_catalogue_is_refused_by_row(tmp_path, content, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path / "sizes.csv", content)
+
+
+def test_a_guessed_code_page_is_said(tmp_path):
+    path = tmp_path / "sizes.csv"
+    path.write_bytes(FILES["windows-1256"])
+    (finding,) = read_table(path, catalogues.FIELDS).attrs["findings"]
+    assert "Windows-1256" in finding.message
 
 
 def test_a_damaged_spreadsheet(tmp_path):
