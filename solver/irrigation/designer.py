@@ -57,7 +57,7 @@ def design_and_compare(scheme: Scheme, criteria: Criteria, progress: Progress = 
     plan = plan_site(replace(site, criteria=criteria), progress.part(split, 0.9))
     design = _finished(scheme, plan, progress.part(0.9, 1))
     faults = count_errors(design.findings), count_errors(standard.findings)
-    if plan.lack_m or standard_plan.lack_m:
+    if all(faults) and (plan.lack_m or standard_plan.lack_m):
         keep = better(plan, standard_plan) is plan
     else:
         keep = (faults[0], life_cost(design)) <= (faults[1], life_cost(standard))
