@@ -17,10 +17,10 @@ from ..gis.design_tables import design_frames
 from ..gis.fields.design import PIPES, PROFILE, STRUCTURES
 from ..gis.fields.surge import ENVELOPE
 from ..gis.fields.table import FINDINGS
+from ..gis.findings_table import findings_frame
 from ..gis.frames import feature_error, numbers, optional, texts
-from ..gis.qgis_sinks import findings_frame
 from ..solver.errors import InputError
-from ..solver.findings import SEVERITIES, Finding
+from ..solver.findings import ERROR, SEVERITIES, Finding
 from ..solver.irrigation.design import Design
 from ..solver.language import tr, using_language
 from .design_parameters import checked_design, design_layers
@@ -40,25 +40,29 @@ def input_files(run: Run) -> set[Path]:
 
 
 def read_contents(run: Run, language: str) -> Contents:
-    """The design is checked afresh, so the set never prints a figure that an edit has outdated.
-
-    What is wrong with the input is said in the user's language, whatever the set's is.
-    """
+    """The design is checked afresh, so the set never prints a figure that an edit has outdated."""
     layers = design_layers(run)
+    given = run.frame("FINDINGS", may_be_empty=True)
+    earlier = [] if given is None else _findings(given)
     if drains.recognises({str(name).lower() for name in layers[0].columns}):
         if run.given("ENVELOPE"):
             raise InputError(tr("A drain design has no surge envelope. Leave that layer out."))
         with using_language(language):
-            return drains.contents(*layers)
+            return drains.contents(*layers, run.progress.part(0, 0), earlier)
 
     design = checked_design(layers)
-    _note_changes(run, layers[0], design)
+    if _was_edited(layers[0], design):
+        run.feedback.pushWarning(
+            tr(
+                "The design was edited after it was last checked. The set shows its levels and "
+                "costs as worked out afresh."
+            )
+        )
+    else:
+        fresh = {finding.rule for finding in design.findings}
+        design.findings += [e for e in earlier if e.rule not in fresh and e.severity != ERROR]
     surge = run.frame("ENVELOPE")
     envelope = None if surge is None else _envelope(surge, design)
-    given = run.frame("FINDINGS", may_be_empty=True)
-    if given is not None:
-        rules = {finding.rule for finding in design.findings}
-        design.findings += [each for each in _findings(given) if each.rule not in rules]
     with using_language(language):
         for row in design.structures:
             row.reason = retranslate(row.reason)
@@ -72,18 +76,12 @@ def read_contents(run: Run, language: str) -> Contents:
         return irrigation.contents(design, [*shown, (PROFILE, profile), (PIPES, pipes)], envelope)
 
 
-def _note_changes(run: Run, pipes: Any, design: Design) -> None:
+def _was_edited(pipes: Any, design: Design) -> bool:
     now = {pipe.id: (pipe.hgl_m[-1], pipe.cost) for pipe in design.pipes}
     stored = zip(texts(pipes, "id"), numbers(pipes, "hgl_dn_m"), numbers(pipes, "cost"))
-    if any(
-        key not in now or not np.allclose(old, now[key], 1e-5, _STALE_M) for key, *old in stored
-    ):
-        run.feedback.pushWarning(
-            tr(
-                "The design was edited after it was last checked. The set shows its levels and "
-                "costs as worked out afresh."
-            )
-        )
+    return not all(
+        key in now and np.allclose(old, now[key], 1e-5, _STALE_M) for key, *old in stored
+    )
 
 
 def _envelope(frame: Any, design: Design) -> Envelope:

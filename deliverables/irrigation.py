@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from ..gis.catalogues import shipped_catalogue
 from ..gis.fields.table import Table
 from ..solver.findings import count_errors
 from ..solver.irrigation.design import Design
@@ -18,11 +20,20 @@ from .irrigation_sections import Envelope, line_sections
 from .report_parts import stored_settings
 
 
+def _has_placeholder_prices(design: Design) -> bool:
+    shipped = shipped_catalogue("pvc", "pe", "grp", "concrete")
+    prices = {(size.material, size.cost_per_m) for size in shipped}
+    return any((pipe.size.material, pipe.size.cost_per_m) in prices for pipe in design.pipes)
+
+
 def contents(
     design: Design, layers: Sequence[tuple[Table, Any]], envelope: Envelope | None = None
 ) -> Contents:
     items = bill_items(design)
     costs = [cost_summary(items), bill(items)]
+    if _has_placeholder_prices(design):
+        warning = tr("The pipe prices are the plugin's placeholders. Do not rely on these costs.")
+        costs = [replace(table, note=f"{warning} {table.note}".strip()) for table in costs]
     return Contents(
         subject=tr("Low-pressure irrigation scheme"),
         sections=line_sections(design, envelope),

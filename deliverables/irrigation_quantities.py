@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -49,8 +50,12 @@ def _mm(bore_m: float | None) -> str:
     return f"Ø{(bore_m or 0) * 1000:.0f}"
 
 
+def _by_size(description: str) -> str:
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(6), description)
+
+
 def _counted(group: str, counts: Counter[str]) -> Iterator[Item]:
-    for description in sorted(counts):
+    for description in sorted(counts, key=_by_size):
         yield Item(group, description, tr("each"), counts[description])
 
 
@@ -137,6 +142,6 @@ def _structures(design: Design) -> Iterator[Item]:
     for (_, title, bore_m), rows in sorted(groups.items()):
         text = tr(title) + (f" {_mm(bore_m)}" if bore_m else "")
         heights = [row.top_m - row.invert_m for row in rows if row.top_m is not None]
-        if heights and rows[0].kind != kinds.AIR_VALVE:
+        if heights and rows[0].kind not in (kinds.AIR_VALVE, kinds.BLOW_OFF):
             text = tr("{item}, {height:.2f} m high in all", item=text, height=sum(heights))
         yield Item(tr("Structures"), text, tr("each"), len(rows), sum(row.cost for row in rows))

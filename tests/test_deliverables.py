@@ -158,6 +158,7 @@ def test_the_bill_adds_up_to_the_design(folder, design):
     kinds = [row["kind"] for row in rows(design["OUT_STRUCTURES"])]
     assert quantity("Float valve") == quantity("Float-valve stand") == kinds.count("float_stand")
     assert quantity("Alfalfa valve") == 4
+    assert "placeholders. Do not rely" in str(book["Costs"])
     assert [row["Description"][-3:] for row in items if "Bend" in row["Description"]] == ["90°"]
 
 
@@ -395,8 +396,10 @@ def test_drains_get_a_manhole_schedule(tmp_path):
     text = pdf_text(tmp_path / "sheets.pdf")
     assert "Manhole schedule" in text
     assert all(row["name"] in text for row in rows(drains["OUT_STRUCTURES"]))
-    total = read_workbook(tmp_path / "quantities.xlsx")["Costs"][-1]["Amount"]
-    assert total == pytest.approx(drains["TOTAL_COST"])
+    costs = read_workbook(tmp_path / "quantities.xlsx")["Costs"]
+    assert next(row["Amount"] for row in costs if row["Group"] == "Total") == pytest.approx(
+        drains["TOTAL_COST"]
+    )
 
 
 @pytest.mark.parametrize(("system", "language"), [(0, 0), (1, 1), (2, 1)])
