@@ -164,7 +164,9 @@ def _pipes(cad: _Cad, contents: Contents, geography: Geography) -> None:
         for row in frame.to_dict("records"):
             shape = row["geometry"]
             cad.line("pipes", geography.to_cad(np.array(shape.coords)[:, :2]), _PIPE_PEN)
-            near = [shape.interpolate(share, True).coords[0][:2] for share in (0.49, 0.5, 0.51)]
+            near = [
+                shape.interpolate(share * shape.length).coords[0][:2] for share in (0.49, 0.5, 0.51)
+            ]
             before, middle, after = geography.to_cad(near)
             parts = [row.get("id"), f"Ø{row['dn_mm']:g}", row.get("material")]
             label = " ".join(part for part in parts if isinstance(part, str))

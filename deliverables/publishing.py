@@ -22,14 +22,15 @@ def publishing(folder: Path, names: Sequence[str]) -> Iterator[Path]:
         draft.mkdir(parents=True)
         yield draft
         _swap(draft, folder, names)
-    except OSError as error:
+    except (OSError, RuntimeError) as error:  # GDAL raises the second
+        name = getattr(error, "filename", None)
         raise InputError(
             tr(
                 "The set cannot be written to {path} ({cause}). Close its files in other programs, "
                 "or choose a folder that you may write to and that has free space. "
                 "An earlier set there is unchanged.",
                 path=folder,
-                cause=f"{Path(error.filename).name}: {error.strerror}" if error.filename else error,
+                cause=f"{Path(name).name}: {error.args[-1]}" if name else error,
             )
         ) from None
     finally:

@@ -188,7 +188,8 @@ def test_setting_out_has_the_designs_coordinates(folder, design):
 def test_the_dxf_has_real_coordinates_and_a_layer_for_each_kind(folder, design):
     cad = read_dxf(folder / "design.dxf")
     for row in rows(design["OUT_STRUCTURES"]):
-        points = np.vstack([xy for _, xy in cad[row["kind"].upper()] if len(xy) == 1])
+        kind = "relief_valve" if row["subtype"] == "relief" else row["kind"]
+        points = np.vstack([xy for _, xy in cad[kind.upper()] if len(xy) == 1])
         assert np.hypot(*(points - tuple(row["geometry"].asPoint())).T).min() < 0.002
     lengths = [np.hypot(*np.diff(xy, axis=0).T).sum() for _, xy in cad["PIPES"]]
     drawn = [pipe["geometry"].length() for pipe in rows(design["OUT_PIPES"])]
