@@ -45,7 +45,7 @@ class LayOut(Algorithm):
         self.add_number(
             "DUTY",
             tr("Duty (L/s/ha)"),
-            1.0,
+            Criteria().duty_lps_per_ha,
             0.001,
             SETTINGS["duty_lps_per_ha"].high,
             help=tr("An outlet's flow is its area × the duty × the flexibility factor."),

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 from qgis.core import (
@@ -17,6 +19,8 @@ from qgis.core import (
 )
 
 from ..solver.arrays import Floats
+from ..solver.errors import InputError
+from ..solver.language import tr
 from .working_plane import WGS84_AXES_M, plane_definition
 
 _WKB_LINE_HEADER = 9  # bytes
@@ -55,6 +59,9 @@ class Plane:
             ellipsoid = QgsEllipsoidUtils.ellipsoidParameters(crs.ellipsoidAcronym())
             axes = (ellipsoid.semiMajor, ellipsoid.semiMinor) if ellipsoid.valid else WGS84_AXES_M
             definition = plane_definition(middle.x(), middle.y(), axes)
+            # QGIS 3.22 caches a CRS beyond the life of its thread, and it then transforms nothing.
+            if threading.current_thread() is not threading.main_thread():
+                definition += f" +title={uuid4().hex}"
             self.plane_crs = QgsCoordinateReferenceSystem.fromProj(definition)
         self._home = self.steps_from_plane()
 
@@ -89,6 +96,15 @@ class Plane:
 
     def _transform(self, start: Any, end: Any) -> Any:
         transform = QgsCoordinateTransform(start, end, self._context)
+        if not transform.isValid():  # it would pass coordinates through unchanged
+            raise InputError(
+                tr(
+                    "QGIS cannot transform between {one} and {other}. Check each layer's CRS, or "
+                    "restart QGIS.",
+                    one=start.authid() or start.toProj(),
+                    other=end.authid() or end.toProj(),
+                )
+            )
         transform.setBallparkTransformsAreAppropriate(self.plane_crs in (start, end))
         return transform
 

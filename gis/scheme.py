@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..solver.catalogue import Catalogue
-from ..solver.findings import WARNING, Finding
+from ..solver.findings import NOTE, WARNING, Finding
 from ..solver.irrigation.criteria import Criteria, System
 from ..solver.irrigation.scheme import FixedStand, Outlet, Scheme, Source
 from ..solver.language import tr
@@ -193,11 +193,12 @@ def _outlets(
     turns, names = texts(frame, "turn"), unique_names(frame, node_of, "O")
     if reading.area_field and not reading.flow_field:
         flow_m3s = np.where(np.isnan(area_m2), flow_m3s, np.nan)  # the user chose the areas
-    outlets = []
+    outlets, by_area = [], 0
     first_at: dict[int, int] = {}
     for row in sorted(node_of, key=lambda row: (node_of[row], names[row])):
         node, flow = node_of[row], float(flow_m3s[row])
-        if math.isnan(flow) or (flow == 0 and area_m2[row] > 0 and criteria.duty_lps_per_ha):
+        if math.isnan(flow) or (flow == 0 and area_m2[row] > 0):
+            by_area += 1
             flow = _flow_from_area(frame, row, area_m2[row], criteria, flow_field, area_field)
         xy = tuple(routes.layout.node_xy[node])
         if flow == 0:
@@ -219,7 +220,23 @@ def _outlets(
         raise feature_error(
             frame, 0, tr("No outlet has a flow. Fill in {field}.", field=flow_field)
         )
+    if by_area:
+        findings.append(_duty_finding(frame, by_area, criteria))
     return tuple(outlets)
+
+
+def _duty_finding(frame: Any, outlets: int, criteria: Criteria) -> Finding:
+    duty = criteria.duty_lps_per_ha
+    message = tr(
+        "Outlets whose flow is area × {duty:g} L/s/ha × {flexibility:g}: {count}.",
+        duty=duty,
+        flexibility=criteria.flexibility,
+        count=outlets,
+    )
+    if duty != Criteria().duty_lps_per_ha:
+        return Finding(NOTE, "duty", layer_name(frame), message, value=duty)
+    message += " " + tr("That duty is the default; check it against your crops and climate.")
+    return Finding(WARNING, "duty", layer_name(frame), message, value=duty)
 
 
 def _flow_from_area(

@@ -5,16 +5,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
     QgsDistanceArea,
     QgsProcessingContext,
     QgsProcessingException,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QThread
 from qgis_helpers import Log, dem, layer, line, rows
 
 from standpipe.algorithms.base import LINE, Algorithm
 from standpipe.gis.fields.table import Field, Table
 from standpipe.gis.frames import feature_name, numbers, texts
+from standpipe.gis.qgis_plane import Plane
 from standpipe.solver.findings import ERROR, Finding
 
 COPY = Table(
@@ -129,3 +133,20 @@ def test_a_failed_or_cancelled_run_leaves_earlier_output(pipes, tmp_path):
 def test_a_file_is_written_with_the_layers_unless_skipped(pipes):
     assert Path(copy(PIPES=pipes, TEXT="TEMPORARY_OUTPUT")["TEXT"]).read_text("utf-8") == "سلام"
     assert "TEXT" not in copy(PIPES=pipes)
+
+
+def test_a_plane_works_after_the_thread_that_first_made_it_has_ended(qgis_app):
+    """Each run from the toolbox has a thread of its own."""
+    crs, found = QgsCoordinateReferenceSystem("EPSG:32638"), []
+
+    class Worker(QThread):
+        def run(self):
+            plane = Plane(crs, (500_000, 3e6), QgsCoordinateTransformContext())
+            found.append(plane.to_plane([(500_100, 3e6)])[0, 0])
+
+    for _ in range(3):
+        worker = Worker()
+        worker.start()
+        worker.wait()
+        QThread.msleep(20)  # its PROJ context goes just after it has finished
+    assert found == pytest.approx([100 / 0.9996] * 3, abs=0.01)

@@ -438,7 +438,10 @@ def test_sources_that_cannot_be_used(given):
 
 def test_flows_from_areas(given):
     areas = outlets((10.0, 5.0, 2.0), "area_ha")
-    refused(given, "Set the duty", OUTLETS=areas)
+    refused(given, "Set the duty", OUTLETS=areas, criteria=Criteria(duty_lps_per_ha=0))
+    assert [each.severity for each in given(OUTLETS=areas).found if each.rule == "duty"] == [
+        "warning"
+    ]
     scheme = given(Criteria(duty_lps_per_ha=2), OUTLETS=areas)
     flows = {each.name: each.flow_m3s for each in scheme.outlets}
     assert flows == pytest.approx({"A": 0.022, "B": 0.011, "C": 0.0044})
