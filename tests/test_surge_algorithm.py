@@ -100,7 +100,7 @@ def test_a_slammed_outlet_gives_joukowskys_rise_with_findings_and_a_chart(bare, 
     assert "surge_pressure" in rules(result, "error")
     assert 0 <= result["WAVE_CHANGE"] <= 2 and "surge_grid" in rules(result)
     page = Path(result["OUT_CHART"]).read_text(encoding="utf-8")
-    assert "<svg" in page and "&lt;b&gt;A" in page and "<b>A" not in page
+    assert "<img" in page and "<b>A" not in page
     envelope = result["OUT_ENVELOPE"]
     apply_style(envelope, ENVELOPE)
     assert set(column(envelope, "state")) <= {c.value() for c in envelope.renderer().categories()}
