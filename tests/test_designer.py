@@ -87,6 +87,15 @@ def test_a_closed_line_takes_stronger_classes_as_it_falls():
         assert pipe.size.max_head_m == min(head for head in (18, 28, 42) if head >= head_m)
 
 
+@pytest.mark.parametrize("system", [System.SEMI_CLOSED, System.OPEN])
+def test_the_procedure_adds_stands_rather_than_take_a_huge_pipe_for_its_class(system):
+    pipes = (*catalogue(5)[:6], catalogue(18)[-1])
+    case = straight(lambda x: 100 - 0.01 * x, 1200, {1200: 30}, 101, pipes=pipes)
+    design = design_scheme(case, replace(STANDARD, system=system))
+    assert not rules(design)
+    assert {pipe.size.max_head_m for pipe in design.pipes} == {5}
+
+
 def test_losses_by_fitting_add_up_by_hand():
     lines = [[(0, 0), (100, 0), (100, 100), (100, 200)], [(100, 100), (200, 100)]]
     one_size = catalogue(18)[4:5]

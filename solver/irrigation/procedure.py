@@ -50,7 +50,7 @@ class _FloatStands:
     def place(self) -> Placement:
         site, order = self.site, _depth_first(self.parent)
         position = np.argsort(order)
-        limit_m, must_stand = site.limit_m.tolist(), site.must_stand.tolist()
+        limit_m, must_stand = site.sensible_limit_m.tolist(), site.must_stand.tolist()
         at, newest = 0, -1
         while at < len(order):
             station, at = order[at], at + 1
@@ -109,7 +109,7 @@ class _FloatStands:
     def _places_before(self, station: int) -> Iterator[int]:
         place = self.parent[station]
         while self.parent[place] >= 0 and place not in self.stands:
-            if self.needs_m[-1][place] > self.site.limit_m[station]:
+            if self.needs_m[-1][place] > self.site.sensible_limit_m[station]:
                 return  # further up a stand must be higher still
             if self.site.may_stand[place]:
                 yield place
@@ -124,7 +124,9 @@ class _FloatStands:
                     if valve is None:
                         continue
                     rest_m = level_m + valve.travel_m
-                    low_enough = rest_m <= min(site.limit_m[station], site.highest_water_m(place))
+                    low_enough = rest_m <= min(
+                        site.sensible_limit_m[station], site.highest_water_m(place)
+                    )
                     drop_m = self.rest_m[place] - rest_m
                     if low_enough and least_drop_m < drop_m < criteria.max_valve_head_m:
                         return place, Stand(valve, level_m)
@@ -156,7 +158,11 @@ def _depth_first(parent: list[int]) -> list[int]:
 
 def _place_weirs(site: Site) -> Placement:
     """Walk upstream from each line end, and add a stand before the crest below grows too high."""
-    parent, need_m, limit_m = site.parent.tolist(), site.need_m.tolist(), site.limit_m.tolist()
+    parent, need_m, limit_m = (
+        site.parent.tolist(),
+        site.need_m.tolist(),
+        site.sensible_limit_m.tolist(),
+    )
     least_m, usual_m = site.losses_at_m(0.0).tolist(), site.losses_at_m(1.0).tolist()
     top_m, must_stand = site.top_m.tolist(), site.must_stand.tolist()
     most_flow_m3s = site.flow_m3s[site.reach_starts(site.must_stand)]

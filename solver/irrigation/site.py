@@ -135,7 +135,20 @@ class Site:
     @cached_property
     def limit_m(self) -> Floats:
         """The highest level that each piece bears in its strongest class."""
-        usable = np.isfinite(self.span_cost_per_m)
+        return self._limit_of(np.isfinite(self.span_cost_per_m))
+
+    @cached_property
+    def span_sensible(self) -> Bools:
+        """The usable sizes that are not far too large for their flow."""
+        easy_m = self.heights_m[self.option_for(EASY_VELOCITY_MPS), None]
+        return np.isfinite(self.span_cost_per_m) & (self.heights_m <= easy_m)
+
+    @cached_property
+    def sensible_limit_m(self) -> Floats:
+        """As `limit_m`, but without the classes that come only in far too large a size."""
+        return self._limit_of(self.span_sensible)
+
+    def _limit_of(self, usable: Bools) -> Floats:
         strongest_m = np.where(usable, self.working_heads_m, 0.0).max(axis=1)[self.span]
         return self.low_invert_m + np.minimum(strongest_m, self.criteria.system_head_m) - MARGIN_M
 

@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats, Ints
 from ..hydraulics.local_losses import EXIT_K, size_change_k
 from ..network.tree import greatest_up
 from .losses import mouth_k
-from .site import EASY_VELOCITY_MPS, MARGIN_M, Placement, Site
+from .site import MARGIN_M, Placement, Site
 
 # Set aside in each stretch for a reducer, whose place is not known before the sizes are.
 _REDUCER_K = 0.15
@@ -109,8 +109,9 @@ def cut_stretches(site: Site, placement: Placement) -> Stretches:
     wanted_m = np.minimum(classes_m[rank[starts]], strength_m.max(axis=1))
     # Where no class is strong enough, an oversized pipe of the strongest would cure nothing.
     hopeless = np.maximum.reduceat(head_m, starts) > strength_m.max(axis=1)
-    sensible = site.heights_m <= site.heights_m[site.option_for(EASY_VELOCITY_MPS)[span], None]
-    wanted_m[hopeless] = np.where(sensible, strength_m, -np.inf).max(axis=1)[hopeless]
+    wanted_m[hopeless] = np.where(site.span_sensible[span], strength_m, -np.inf).max(axis=1)[
+        hopeless
+    ]
     strong = strength_m >= wanted_m[:, None]
     weakest_m = np.where(strong, strength_m, np.inf).min(axis=1)[of_piece]
     k = np.add.reduceat(fitting_k, starts) + _REDUCER_K * criteria.by_fitting
