@@ -221,7 +221,9 @@ def _whole_section(section: LongSection, options: SheetOptions) -> Drawing:
     return draw_section(
         section,
         max(length_mm + HEADING_MM + 2 * SIDE_MM, 150),
-        rise_mm + bands_height(section) + 75,
+        rise_mm
+        + bands_height(section, (section.start_m, section.end_m), 1000 / options.plan_scale)
+        + 75,
         scales=(options.plan_scale, options.level_scale),
         title=title,
     ).drawing

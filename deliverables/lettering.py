@@ -49,6 +49,12 @@ def font(persian: bool, bold: bool) -> QFont:
     return result
 
 
+@cache
+def ascent(persian: bool) -> float:
+    """In font sizes."""
+    return float(QFontMetricsF(font(persian, False)).ascent()) / FONT_PIXELS
+
+
 def directed(text: str) -> str:
     """Add the invisible marks that keep "0+350", "-1.5" and Latin names whole amid Persian."""
     if not is_persian(text):

@@ -12,7 +12,7 @@ import numpy as np
 from ..solver.language import tr
 from .drawing import CENTRE, HAIR, LEFT, MEDIUM, RIGHT, THIN, Box, Drawing
 from .lettering import right_to_left, text_width
-from .section import LongSection, SpanBand, ValueBand, chainage_text, either_side
+from .section import LongSection, Span, SpanBand, ValueBand, chainage_text, either_side
 from .spacing import most_that_fit, multiples, round_step, spread
 
 HEADING_MM = 33.0  # the column of titles
@@ -35,9 +35,22 @@ def _figures(band: ValueBand, at_m: float) -> list[str]:
     return list(dict.fromkeys(text for text, value in zip(texts, pair) if math.isfinite(value)))
 
 
-def _row_height(band: ValueBand | SpanBand) -> float:
+def _visible(band: SpanBand, stretch_m: tuple[float, float]) -> list[Span]:
+    cut = (
+        Span(max(span.start_m, stretch_m[0]), min(span.end_m, stretch_m[1]), span.text)
+        for span in band.spans
+    )
+    return [span for span in cut if span.end_m - span.start_m > 0.01]
+
+
+def _row_height(
+    band: ValueBand | SpanBand, stretch_m: tuple[float, float], mm_per_m: float
+) -> float:
     if isinstance(band, SpanBand):
-        return _SPAN_ROW
+        widths = [text_width(span.text, _SIZE) + 1.6 for span in _visible(band, stretch_m)]
+        crowded = len(widths) > 4 and sum(widths) > 0.7 * (stretch_m[1] - stretch_m[0]) * mm_per_m
+        # Short figures in a crowded row stand upright.
+        return max(*widths, _SPAN_ROW + 0.1) if crowded and max(widths) < 10 else _SPAN_ROW
     known = band.values[np.isfinite(band.values)]
     ends = (known.min(), known.max()) if len(known) else (0.0,)
     return max(text_width(f"{value:.{band.decimals}f}", _SIZE) for value in ends) + 1.8
@@ -47,8 +60,9 @@ def _chainage_height(section: LongSection) -> float:
     return text_width(chainage_text(section.end_m), _SIZE) + 1.8 + _FAN
 
 
-def bands_height(section: LongSection) -> float:
-    return _chainage_height(section) + sum(_row_height(band) for band in section.bands)
+def bands_height(section: LongSection, stretch_m: tuple[float, float], mm_per_m: float) -> float:
+    rows = (_row_height(band, stretch_m, mm_per_m) for band in section.bands)
+    return _chainage_height(section) + sum(rows)
 
 
 def choose_stations(
@@ -91,6 +105,7 @@ def draw_bands(
     x_at: Callable[[float], float],
     box: Box,
     stretch_m: tuple[float, float],
+    mm_per_m: float,
 ) -> None:
     def row(title: str, top: float, height: float) -> Box:
         left = box.left + HEADING_MM
@@ -105,7 +120,7 @@ def draw_bands(
         text = chainage_text(station.chainage_m)
         drawing.text(station.x, cells.centre[1] + _FAN / 2, text, _SIZE, CENTRE, angle=90)
     for band in section.bands:
-        cells = row(band.title, cells.bottom, _row_height(band))
+        cells = row(band.title, cells.bottom, _row_height(band, stretch_m, mm_per_m))
         if isinstance(band, SpanBand):
             _draw_spans(drawing, band, x_at, cells, stretch_m)
             continue
@@ -126,19 +141,18 @@ def _draw_spans(
     stretch_m: tuple[float, float],
 ) -> None:
     """A text longer than its stretch borrows room, and its dividers lean to make way."""
-    spans = [
-        (x_at(max(span.start_m, stretch_m[0])), x_at(min(span.end_m, stretch_m[1])), span.text)
-        for span in band.spans
-        if min(span.end_m, stretch_m[1]) - max(span.start_m, stretch_m[0]) > 0.01
-    ]
+    spans = [(x_at(s.start_m), x_at(s.end_m), s.text) for s in _visible(band, stretch_m)]
     if not spans:
         return
-    widths = [min(text_width(text, _SIZE), 60.0) + 1.6 for _, _, text in spans]
+    angle = 90 if cells.height > _SPAN_ROW + 0.05 else 0
+    widths = [_SLOT if angle else min(text_width(span[2], _SIZE), 60.0) + 1.6 for span in spans]
     kept = most_that_fit(widths, [left - right for left, right, _ in spans], 0.9 * cells.width)
     wanted = [(spans[i][0] + spans[i][1]) / 2 for i in kept]
     centres = dict(zip(kept, spread(wanted, [widths[i] for i in kept], cells.left, cells.right)))
     for index, x in centres.items():
-        drawing.text(x, cells.centre[1] + 0.1, spans[index][2], _SIZE, CENTRE, room=60.0)
+        drawing.text(
+            x, cells.centre[1] + 0.1, spans[index][2], _SIZE, CENTRE, room=60.0, angle=angle
+        )
 
     dividers = {(round(span[0], 3), index) for index, span in enumerate(spans)}
     dividers |= {(round(span[1], 3), index + 1) for index, span in enumerate(spans)}

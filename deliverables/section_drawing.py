@@ -111,17 +111,18 @@ def draw_section(
         height -= key.height + 1
         drawing.place(key, 2, height + 0.5)
 
-    bands = bands and height - top > bands_height(section) + 45 and width > 3 * HEADING_MM
+    along = 1000 / scales[0] if scales else (width - HEADING_MM) / (end_m - start_m)
+    table_mm = bands_height(section, (start_m, end_m), along)
+    bands = bands and height - top > table_mm + 45 and width > 3 * HEADING_MM
     edge = 0.0 if scales else 1.0
-    foot = height - edge - (bands_height(section) if bands else 4.5)
+    foot = height - edge - (table_mm if bands else 4.5)
     left = edge + HEADING_MM if bands else 12.0
     marks = section.marks_between(start_m, end_m)
     head = top + (18.0 if scales or foot - top > 70 else 12.0 if foot - top > 36 else 1.0)
     frame = Box(left, head, width - edge, foot)
     if scales:
-        along, upward = 1000 / scales[0], 1000 / scales[1]
         right = left + SIDE_MM + (end_m - start_m) * along
-        datums = stepped_datums(section, start_m, end_m, frame.height, along, upward)
+        datums = stepped_datums(section, start_m, end_m, frame.height, along, 1000 / scales[1])
     else:
         right = frame.right - SIDE_MM
         datums = [fitted_datum(section, start_m, end_m, frame.height)]
@@ -133,7 +134,7 @@ def draw_section(
         if bands:
             table = Box(edge, foot, frame.right, height - edge)
             stations = choose_stations(section, start_m, end_m, plot.x_at, table)
-            draw_bands(drawing, section, stations, plot.x_at, table, (start_m, end_m))
+            draw_bands(drawing, section, stations, plot.x_at, table, (start_m, end_m), along)
             for at in (station.chainage_m for station in stations):
                 ground = either_side(section.chainage_m, section.ground_m, at)[0]
                 drawing.line([(plot.x_at(at), foot), (plot.x_at(at), plot.y_at(at, ground))], GRID)
@@ -155,7 +156,8 @@ def draw_section(
     with drawing.on_layer("grid"):
         for datum in datums:
             _draw_level_axis(plot, datum, frame, placer, stepped=scales is not None)
-            for level in section.levels if scales else ():
+        for datum in datums if scales else ():
+            for level in section.levels:
                 _write_levels(plot, section, datum, level, placer)
         drawing.rectangle(frame, THIN)
     if head - top > 5:
@@ -266,7 +268,8 @@ def _write_levels(
     runs = np.split(np.arange(len(at)), np.flatnonzero(np.diff(values) != 0) + 1)
     flat = [run for run in runs if plot.x_at(at[run[-1]]) - plot.x_at(at[run[0]]) > 9]
     for run in flat:
-        write(from_the_middle(run))
+        if values[run[0]] >= datum.level_m:
+            write(from_the_middle(run))
     if not flat and (squeezed := np.flatnonzero(values > datum.break_m)).size:
         for part in np.array_split(squeezed, min(len(squeezed), 1 + len(squeezed) // 50)):
             write(from_the_middle(part), dot=True)
@@ -306,11 +309,12 @@ def _draw_level_axis(
     if datum.squeezed:
         y = frame.bottom - datum.rise_mm(datum.break_m)
         drawing.line([(x, y), (plot.x_at(datum.end_m), y)], Pen(GREY, 0.18, (1.0, 1.0)))
+        placer.take(Box(x + 6, y, plot.x_at(datum.end_m), y))
         note = tr("Reduced vertical scale")
         if first and frame.left > 30:
             drawing.text(x - 1.5, (frame.top + y) / 2 + 0.5, note, 2, RIGHT, room=30, color=GREY)
         elif first and text_width(note, 2) < room - SIDE_MM:
-            placer.put(Text(x + SIDE_MM + 1, y - 1.5, note, 2, color=GREY), 0)
+            placer.put(Text(x + SIDE_MM + 1, y - 1.8, note, 2, color=GREY), 0)
 
 
 def _draw_chainage_axis(plot: SectionPlot) -> None:

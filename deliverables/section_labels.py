@@ -37,6 +37,13 @@ def _names(marks: list[Mark]) -> _Lines:
     return [(mark.name or tr(mark.kind.title), True, mark.kind.color) for mark in marks]
 
 
+def _joined(lines: _Lines, room: float) -> _Lines:
+    """With the chainage on the line of the last name, if that fits."""
+    *others, (name, _, color), (chainage, _, _) = lines
+    text = f"{name}  {chainage}"
+    return [*others, (text, False, color)] if text_width(text, _SIZE) * 0.85 <= room else lines
+
+
 def draw_labels(
     drawing: Drawing, marks: Sequence[Mark], x_at: Callable[[float], float], box: Box
 ) -> None:
@@ -73,6 +80,9 @@ def draw_labels(
                 drawing.text(x, y, text, _SIZE, CENTRE, room=_WIDEST, bold=bold, color=color)
         return
 
+    room = box.height - _ELBOW - 0.5
+    if sum(len(lines) * _PITCH + 0.6 for lines in labels) > wanted[-1] - wanted[0]:
+        labels = [_joined(lines, room) for lines in labels]
     widths = [len(lines) * _PITCH + 0.6 for lines in labels]
     ranks = [{CHAMBER: 0, FITTING: 2}.get(group[0].kind.form, 1) for group in groups]
     kept = most_that_fit(widths, ranks, box.width)
@@ -82,7 +92,6 @@ def draw_labels(
         drawing.line([(wanted[index], box.bottom), (x, foot + 0.4)], HAIR)
         for column, (text, bold, color) in enumerate(labels[index]):
             offset = (column - (len(labels[index]) - 1) / 2) * _PITCH
-            room = foot - box.top - 0.5
             drawing.text(
                 x + offset, foot, text, _SIZE, LEFT, room=room, angle=90, bold=bold, color=color
             )

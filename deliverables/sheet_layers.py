@@ -33,7 +33,7 @@ from ..gis.fields.deliverables import SHEET_LINES, SHEET_TEXTS
 from ..gis.qgis_sinks import qgis_fields
 from ..solver.progress import Progress
 from .drawing import CENTRE, LEFT, RIGHT, Drawing, Pen
-from .lettering import BASELINE, directed, font_family, is_persian
+from .lettering import BASELINE, ascent, directed, font_family, is_persian
 from .plan import LIVE_LAYERS
 
 Look = tuple[Optional[Pen], Optional[str]]  # outline and fill
@@ -74,7 +74,9 @@ def sheet_features(
                 lines.append(feature(line_fields, line, [index + 1, pen]))
         for text in drawing.texts:
             if not text.variable:
-                turn, drop = np.radians(text.angle), BASELINE * text.size
+                # QGIS sets a label's baseline a quarter of its font's ascent above its bottom.
+                drop = (BASELINE + ascent(is_persian(text.text)) / 4) * text.size
+                turn = np.radians(text.angle)
                 foot = QgsPoint(text.x + drop * np.sin(turn), top - text.y - drop * np.cos(turn))
                 values = [index + 1, directed(text.text), float(text.size), -float(text.angle)]
                 values += [_ALIGNMENTS[text.align], text.color, int(text.bold)]
@@ -121,7 +123,7 @@ def style_texts(layer: Any) -> None:
     sources = {
         "PositionX": "$x",
         "PositionY": "$y",
-        "Vali": "'Base'",
+        "Vali": "'Bottom'",
         "Hali": '"align"',
         "LabelRotation": '"angle_deg"',
         "Size": '"size_mm"',

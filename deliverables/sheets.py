@@ -184,7 +184,7 @@ def _key_sheets(
     k = options.enlargement
     frame, panel = _split(options.body, options.body.width - 125 * k)
     points = np.vstack([section.route for section in site.sections])
-    needed = (np.ptp(points, axis=0) / (frame.width - 30, frame.height - 30)).max() * 1000
+    needed = (np.ptp(points, axis=0) / (frame.width, frame.height)).max() * 1000 / 0.87
     power = 10 ** math.floor(math.log10(max(needed, 500)))
     scales = (power * factor for factor in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10))
     scale = next(each for each in scales if each >= max(needed, 500))

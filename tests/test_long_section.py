@@ -66,12 +66,14 @@ def test_the_datum_steps_so_that_steep_ground_stays_to_scale(slope, level_scale)
         assert invert - ground == pytest.approx(1200 / level_scale)
 
 
-def test_a_grade_line_far_under_the_ground_does_not_crush_the_section():
-    design = sample_design(slope=0.004)
+@pytest.mark.parametrize("slope", [0.004, -0.1])
+def test_a_grade_line_far_under_the_ground_does_not_crush_the_section(slope):
+    design = sample_design(slope=slope)
     for pipe in design.pipes:
         pipe.hgl_m = 101 - 0.1 * pipe.chainage_m
     plot = on_a3(line_section(design, "M"), (0, 850))
-    assert plot.y_at(800, 95.6) - plot.y_at(800, 96.8) == pytest.approx(12)
+    ground = 100 - slope * 810
+    assert plot.y_at(810, ground - 1.2) - plot.y_at(810, ground) == pytest.approx(12)
     assert collisions(plot.drawing) == []
 
 
@@ -87,7 +89,7 @@ def test_every_structure_is_named_and_no_labels_collide(slope, spacing_m, name):
     for stretch in cut_line(section, SheetOptions()):
         drawing = on_a3(section, stretch).drawing
         assert collisions(drawing) == []
-        named |= {text.text for text in drawing.texts if text.layer == "labels"}
+        named |= {text.text.split()[0] for text in drawing.texts if text.layer == "labels"}
     assert {row.name for row in design.structures if row.name.startswith("S")} <= named
 
 
