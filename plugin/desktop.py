@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from qgis import utils
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu
 
@@ -71,6 +73,13 @@ def _entries(run: Commands) -> dict[str, tuple[str, Callable[[], Any], str]]:
     }
 
 
+def _declare_modules() -> None:
+    """QGIS drops only the modules that it saw imported; the rest would outlive an upgrade."""
+    package = __name__.partition(".")[0]
+    seen = getattr(utils, "_plugin_modules", {}).get(package, set())
+    seen.update(name for name in list(sys.modules) if name.partition(".")[0] == package)
+
+
 class Desktop:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
@@ -115,6 +124,7 @@ class Desktop:
         self.menu.deleteLater()
         self.commands = self.toolbar = self.menu = None
         self.actions = {}
+        _declare_modules()
 
     def _disable_runs(self, busy: bool) -> None:
         for key in ("new_scheme", "example", "design", "check", "deliverables", "write_back"):

@@ -124,6 +124,10 @@ def add_feature(click, picture=None, required=False, **values):
             problems.append(f"the form's constraints do not hold for {values}")
         for name, value in values.items():
             QTest.keyClicks(form.findChild(QLineEdit, name), value)
+        if "level_m" in values and not form.findChild(QLineEdit, "sp_ground").text().startswith(
+            "154"
+        ):
+            problems.append("the form does not show the ground")
         if picture:
             shot(picture, form)
         ok.click() if ok.isEnabled() else form.reject()
@@ -185,6 +189,7 @@ def a_scheme_is_drawn_and_designed():
     dialog.open_dem(
         Path(sys.modules["standpipe"].__file__).parent / "examples/hillside_farm/dem.tif"
     )
+    dialog.file.setFilePath("my_farm.gpkg")
     shot("new_scheme", dialog)
     accept()
     assert project.crs().authid() == "EPSG:32639"
@@ -217,7 +222,9 @@ def a_scheme_is_drawn_and_designed():
 
 
 def the_example_is_designed_twice_running():
+    commands().dock.hide()
     press("example")
+    report([each.text() for each in iface.messageBar().items()])
     assert asked == ["Discard"], "QGIS must offer to save the project that is open"
     shot("example")
     press("settings")
@@ -235,8 +242,6 @@ def the_example_is_designed_twice_running():
     assert first and (stands(), layer_tree()) == (first, tree)
     assert layer("OUT_PROFILE").featureCount() == count
     assert not [row for row in layer("OUT_FINDINGS").getFeatures() if row["severity"] == "error"]
-    canvas.setExtent(layer("PIPES").extent().buffered(40))
-    canvas.refresh()
     shot("design")
 
 
@@ -287,6 +292,7 @@ def the_results_go_out():
     press("check")
     assert (stands(), layer_tree()) == (before, tree)
     press("deliverables")
+    commands().dialog.folder.setFilePath("deliverables")
     shot("deliverables", commands().dialog)
     accept()
     sheets = Path(project.homePath()) / "deliverables" / "sheets.pdf"

@@ -26,7 +26,7 @@ from .jobs import Jobs
 from .messages import SUCCESS, WARNING, Messages
 from .profile.dock import ProfileDock
 from .profile.findings_list import count_findings, counts_text
-from .workspace import Workspace, documents_folder
+from .workspace import INPUTS, Workspace, documents_folder
 from .write_back import write_back
 
 
@@ -67,8 +67,11 @@ class Commands:
         self.iface.setActiveLayer(self.workspace.layer("PIPES"))
         self.project.write(str(path))
         self.messages.say(
-            tr("The example is yours to change, in {folder}. Press Design.", folder=path.parent),
-            buttons=[(tr("Design"), self.design)],
+            tr("This copy of the example is yours to change. Press Design."),
+            buttons=[
+                (tr("Open the folder"), lambda: _show_file(path.parent)),
+                (tr("Design"), self.design),
+            ],
         )
 
     def draw(self, key: str) -> None:
@@ -141,7 +144,7 @@ class Commands:
         folder = Path(parameters["FOLDER"])
 
         def done(results: dict[str, Any], _context: Any) -> None:
-            text = tr("The sheets, report and quantities are in {folder}.", folder=folder)
+            text = tr("The sheets, report and quantities are written.")
             if results["ERRORS"]:
                 text = tr("The design has errors, so each sheet is marked as not for construction.")
             self.messages.say(
@@ -200,7 +203,8 @@ class Commands:
     def _start_drawing(self) -> None:
         self._forget()
         dem = self.workspace.layer("DEM")
-        if dem is not None and len(self.project.mapLayers()) <= 5:  # else the view is the user's
+        others = set(self.project.mapLayers().values()) - set(map(self.workspace.layer, INPUTS))
+        if dem is not None and not others:  # else the view is the user's
             self._zoom_to(dem)
         self.draw("PIPES")
 
@@ -211,7 +215,7 @@ class Commands:
             extent = to_map.transformBoundingBox(layer.extent())
         except QgsCsException:
             return
-        extent.scale(1.15)
+        extent.scale(1.3)
         canvas.setExtent(extent)
         canvas.refresh()
 

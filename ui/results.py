@@ -140,6 +140,7 @@ class Results:
         group.setCustomProperty(RUN_PROPERTY, run)
         for key in ("OUT_FINDINGS", "OUT_PROFILE"):
             group.findLayer(layers[key].id()).setExpanded(False)
+        group.setExpanded(True)
         return layers
 
     def _open(self, path: Any, key: str, run: str) -> QgsVectorLayer:

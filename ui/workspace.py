@@ -165,9 +165,10 @@ def _feature_digests(layer: Any) -> list[str]:
     ]
     digests = []
     for feature in layer.getFeatures():
+        attributes = feature.attributes()
         values = [
             (name, value if isinstance(value, str) else float(value))
-            for name, value in ((name, feature[index]) for index, name in used)
+            for name, value in ((name, attributes[index]) for index, name in used)
             if isinstance(value, (str, int, float))
         ]
         vertices = [(each.x(), each.y(), each.z()) for each in feature.geometry().vertices()]

@@ -46,7 +46,7 @@ class DeliverablesDialog(Dialog):
         self.design.currentIndexChanged.connect(self._warn)
         self._warn()
         metrics = self.fontMetrics()
-        self.resize(100 * metrics.averageCharWidth(), 30 * metrics.lineSpacing())
+        self.resize(100 * metrics.averageCharWidth(), 35 * metrics.lineSpacing())
 
     def _stored_folder(self) -> str:
         return str(self.workspace.read("deliverables_folder", "deliverables"))

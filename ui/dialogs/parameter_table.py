@@ -55,7 +55,7 @@ class ParameterTable(QWidget):
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.tree.header().setSectionResizeMode(2, QHeaderView.ResizeMode.ResizeToContents)
         self.tree.setColumnWidth(_VALUE, 34 * self.fontMetrics().averageCharWidth())
-        self.help = plain_label()
+        self.help = plain_label(tr("Click a setting to read what it does."))
         self.help.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.help.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.tree.currentItemChanged.connect(self._explain)

@@ -45,14 +45,19 @@ class ProfileDock(QgsDockWidget):
         self.opened: OpenDesign | None = None
         self.chosen_id = ""  # of the pipe layer; layers are looked up afresh, since they may go
         self.line = ""
-        self._watched: set[str] = set()
-        self._soon = QTimer(self)
-        self._soon.setSingleShot(True)
-        self._soon.setInterval(150)
-        self._soon.timeout.connect(self.refresh)
+        self._watched: set[tuple[str, bool]] = set()
+        self._soon, self._warn_soon = self._delayed(self.refresh), self._delayed(self._warn)
         self._make_tools()
         self._connect()
         self.setWidget(self.panel)
+
+    def _delayed(self, run: Any) -> QTimer:
+        """So that a burst of changes is followed once."""
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.setInterval(150)
+        timer.timeout.connect(run)
+        return timer
 
     def _make_tools(self) -> None:
         attempt, tools = self.messages.attempt, self.panel.tools
@@ -107,7 +112,8 @@ class ProfileDock(QgsDockWidget):
         self.map.canvas.destinationCrsChanged.disconnect(self.refresh_soon)
         self.project.layersAdded.disconnect(self.refresh_soon)
         self.project.layersRemoved.disconnect(self.refresh_soon)
-        self._watch([])
+        self._warn_soon.stop()
+        self._watch([], [])
         self.map.close()
         self.deleteLater()
 
@@ -153,15 +159,14 @@ class ProfileDock(QgsDockWidget):
         own = layers is not None and layers.pipes is self.workspace.layer("OUT_PIPES")
         self.stands.attach(self.opened if own else None)
         shown = [layers.pipes, layers.structures, layers.profile] if layers else []
-        self._watch([*shown, *map(self.workspace.layer, VECTOR_INPUTS)])
+        self._watch(shown, [self.workspace.layer(key) for key in VECTOR_INPUTS if own])
 
         panel.designs.clear()
         for each in find_designs(self.project):
             panel.designs.addItem(each.title, each.pipes.id())
         panel.designs.setCurrentIndex(panel.designs.findData(layers and layers.pipes.id()))
         self._design_choice.setVisible(panel.designs.count() > 1)
-        panel.caution.setText(self.designing.results.caution() if own else "")
-        panel.caution.setVisible(bool(panel.caution.text()))
+        self._warn()
         panel.cost.setText(tr("Cost {cost:,.0f}", cost=self.opened.cost) if self.opened else "")
         findings = layers and layers.findings
         panel.findings.show_findings(findings)
@@ -217,14 +222,24 @@ class ProfileDock(QgsDockWidget):
             path = Path(name if known else f"{name}.{kind[:3].lower()}")
             self.messages.attempt(lambda: self.export(path))
 
-    def _watch(self, layers: list[Any]) -> None:
-        """Follow edits to these layers, and to no others."""
-        wanted = {layer.id() for layer in layers if layer is not None}
-        for key in self._watched ^ wanted:
+    def _watch(self, shown: list[Any], inputs: list[Any]) -> None:
+        """Follow edits to these layers and no others. An input only makes the design outdated."""
+        wanted = {(each.id(), each in shown) for each in (*shown, *inputs) if each is not None}
+        for key, is_shown in self._watched ^ wanted:
             if (layer := self.project.mapLayer(key)) is not None:
+                follow = self.refresh_soon if is_shown else self._input_edited
                 for signal in (layer.undoStack().indexChanged, layer.editingStopped):
-                    (signal.connect if key in wanted else signal.disconnect)(self.refresh_soon)
+                    (signal.connect if (key, is_shown) in wanted else signal.disconnect)(follow)
         self._watched = wanted
+
+    def _input_edited(self, *_: Any) -> None:
+        self._warn_soon.start()
+
+    def _warn(self) -> None:
+        layers = self.layers() if self.isVisible() else None
+        own = layers is not None and layers.pipes is self.workspace.layer("OUT_PIPES")
+        self.panel.caution.setText(self.designing.results.caution() if own else "")
+        self.panel.caution.setVisible(bool(self.panel.caution.text()))
 
     def _shown(self, visible: bool) -> None:
         if visible:

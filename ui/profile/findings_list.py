@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from qgis.core import QgsPointXY
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QListView, QListWidget, QListWidgetItem
 
@@ -49,6 +49,7 @@ class FindingsList(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setWordWrap(True)
+        self.setIconSize(QSize(14, 14))
         self.setAlternatingRowColors(True)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -24,8 +24,8 @@ class MapLink:
         self.canvas = canvas
         self.tool = QgsMapToolEmitPoint(canvas)
         self.route = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
-        self.route.setColor(QColor(255, 213, 0, 80))
-        self.route.setWidth(13)
+        self.route.setColor(QColor(255, 213, 0, 45))
+        self.route.setWidth(17)
         self.marker = QgsVertexMarker(canvas)
         self.marker.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
         self.marker.setColor(QColor("#ef6c00"))
