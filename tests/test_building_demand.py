@@ -108,3 +108,32 @@ def test_edited_tables_and_other_field_names(tmp_path):
 def test_bad_input_is_explained(fields, words):
     with pytest.raises(QgsProcessingException, match=words):
         one(fields)
+
+
+def village():
+    """Ten houses by each of two junctions, and one by the tank, which can give it no water."""
+    nodes = [
+        (point(0, 0), {"id": "T", "level_m": 130.0, "elev_m": 128.0, "remark": "spring"}),
+        (point(400, 0), {"id": "A", "elev_m": 100.0, "demand_lps": 0.5}),
+        (point(800, 0), {"id": "B", "elev_m": 105.0}),
+    ]
+    houses = [footprint(x + 15 * n, 20) for x in (330, 730) for n in range(10)] + [footprint(0, 9)]
+    return {
+        "BUILDINGS": layer([(house, {"people": 40}) for house in houses]),
+        "NODES": layer(nodes, "nodes"),
+        "HOUR_FACTOR": 2,
+    }
+
+
+HOUSE_LPS = 40 * 120 * 1.8 * 2 / 86400
+
+
+@pytest.mark.parametrize("keep", [True, False])
+def test_each_building_draws_from_the_nearest_junction(keep):
+    out = run("building_demand", **village(), KEEP_DEMANDS=keep)
+    nodes = rows(out["OUT_NODES"])
+    assert {node["id"]: node["demand_lps"] for node in nodes} == pytest.approx(
+        {"T": 0, "A": 11 * HOUSE_LPS + 0.5 * keep, "B": 10 * HOUSE_LPS}
+    )
+    assert (nodes[0]["level_m"], nodes[0]["remark"], nodes[1]["level_m"]) == (130, "spring", None)
+    assert said(out) == [("warning", "far_node")]
