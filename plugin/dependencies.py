@@ -65,6 +65,8 @@ def _cure(packages: list[str], platform: str) -> list[str]:
     pip = "-m pip install --user " + " ".join(
         f'"{package}>={LEAST_VERSIONS[package]}"' for package in packages
     )
+    if "numpy" not in packages:  # QGIS's own libraries break if pip replaces its numpy
+        pip += f" numpy=={importlib.import_module('numpy').__version__}"
     if platform == "win32":
         return [
             tr("On Windows, open OSGeo4W Shell from the QGIS folder of the Start menu and run:"),

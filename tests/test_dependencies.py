@@ -1,6 +1,7 @@
 import sys
 import types
 
+import numpy as np
 import pytest
 from installed import Profile
 
@@ -51,6 +52,7 @@ def test_each_system_gets_its_own_cure(monkeypatch, platform, words):
     monkeypatch.setitem(sys.modules, "networkx", None)
     message = explain(find_problems(), platform)
     assert all(word in message for word in words)
+    assert f"numpy=={np.__version__}" in message
 
 
 def test_qgis_process_says_what_is_missing(tmp_path):
