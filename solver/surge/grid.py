@@ -15,9 +15,10 @@ from ..arrays import Floats, Ints
 from ..hydraulics.constants import GRAVITY_MPS2
 from .devices import VAPOUR_HEAD_M, Column
 from .model import Conduit, Network
+from .nodes import any_true, summing
 
 MAX_WAVE_CHANGE = 0.02
-_SLIDE = 256
+_SLIDE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,13 @@ class Span:
     start: int
     distance_m: Floats
     first_point: int
+
+    @property
+    def kept_points(self) -> Ints:
+        """The points next to a station, but for those at the conduit's own ends."""
+        after = np.searchsorted(self.distance_m, self.conduit.distance_m)
+        near = np.intersect1d(np.r_[after - 1, after], np.flatnonzero(self.distance_m[:-1] > 0))
+        return self.first_point + near
 
 
 class Grid:
@@ -97,11 +105,16 @@ class Grid:
         last = first + np.array([len(span.distance_m) - 1 for span in spans], np.intp)
         ends = np.concatenate([first, last])
         self._nodes = np.array([s.start for s in spans] + [s.conduit.end for s in spans], np.intp)
+        self._at_nodes = summing(self._nodes, len(self.storage_m2))
         self._conductance = 1 / self._impedance[ends]
+        self._feed, self._storing = 2 * self._conductance, self.storage_m2 / self.step_s
         vapour[ends] = -np.inf  # a node has its own cavity
 
         self._drag, self._vapour = _aligned(2 * drag[:-1]), _aligned(vapour)
-        self._head, self._highest, self._lowest = (_aligned(head) for _ in range(3))
+        self._head = _aligned(head)
+        # Extremes are kept only at the points on either side of a station.
+        self._kept = np.concatenate([np.zeros(0, np.intp), *(span.kept_points for span in spans)])
+        self._highest, self._lowest = head[self._kept], head[self._kept]
         self._gap, self._loss = _aligned(drag[:-1]), _aligned(drag[:-1])
         self._boiling = np.zeros(count, bool)
         self._void = np.zeros(count)  # each cavity, as the head that would fill it in a step
@@ -110,40 +123,40 @@ class Grid:
 
         # A wave stays put in memory, and the window on it slides by one point a step.
         self._waves = np.zeros(2 * (count + _SLIDE))
-        self._arriving = np.concatenate([count + _SLIDE + first, _SLIDE + last])
-        self._leaving = np.concatenate([_SLIDE + first, count + _SLIDE + last])
-        self._way = np.repeat([1, -1], len(spans))
+        slid = np.outer(np.arange(_SLIDE), np.repeat([1, -1], len(spans))).astype(np.intp)
+        self._arriving = list(np.concatenate([count + _SLIDE + first, _SLIDE + last]) + slid)
+        self._leaving = list(np.concatenate([_SLIDE + first, count + _SLIDE + last]) - slid)
+        self._windows = [self._window(slid) for slid in range(_SLIDE + 1)]
         self._rewind((head + swing) / 2, (head - swing) / 2)
         self._carry()
 
     @property
     def admittance(self) -> Floats:
         """The flow that the pipes take from each node for each metre of its head."""
-        ends = np.bincount(self._nodes, self._conductance, len(self.storage_m2))
-        return ends + self.storage_m2 / self.step_s
+        return self._at_nodes(self._conductance) + self._storing
 
     def supply(self, heads: Floats) -> Floats:
         """The flow that the pipes would bring to each node were its head zero."""
-        self._slid_by = self._way * self._slid
-        self._arrived = self._waves[self._arriving + self._slid_by]
-        flows = np.bincount(self._nodes, self._arrived * self._conductance, len(self.storage_m2))
-        return flows + flows + self.storage_m2 * heads[:-1] / self.step_s
+        self._arrived = self._waves[self._arriving[self._slid]]
+        flows = self._at_nodes(self._arrived * self._feed)
+        return flows + self._storing * heads[:-1] if self.rigid_m else flows
 
     def advance(self, heads: Floats) -> None:
         """Finish this step with the heads at the nodes, and send the waves on to the next."""
-        self._waves[self._leaving - self._slid_by] = heads[self._nodes] - self._arrived
+        self._waves[self._leaving[self._slid]] = heads[self._nodes] - self._arrived
         np.add(self._plus, self._minus, self._head)
         np.less(self._head, self._vapour, self._boiling)
-        if len(self._open) or np.count_nonzero(self._boiling):
+        if len(self._open) or any_true(self._boiling):
             self._boiling[self._open] = True
             self._part_column(np.flatnonzero(self._boiling))
-        np.maximum(self._highest, self._head, out=self._highest)
-        np.minimum(self._lowest, self._head, out=self._lowest)
+        kept = self._head[self._kept]
+        np.maximum(self._highest, kept, out=self._highest)
+        np.minimum(self._lowest, kept, out=self._lowest)
         self._carry()
 
     def _carry(self) -> None:
         """Friction is taken at the middle of each reach, where its two waves cross."""
-        down, up, gap, loss = self._plus[:-1], self._minus[1:], self._gap, self._loss
+        (_, _, down, up), gap, loss = self._windows[self._slid], self._gap, self._loss
         np.subtract(down, up, gap)
         np.abs(gap, loss)
         loss *= gap
@@ -155,9 +168,15 @@ class Grid:
             self._rewind(self._plus.copy(), self._minus.copy())
 
     def _slide(self, slid: int) -> None:
-        self._slid, middle = slid, self.points + _SLIDE
-        self._plus = self._waves[_SLIDE - slid : middle - slid]
-        self._minus = self._waves[middle + slid : middle + slid + self.points]
+        self._slid = slid
+        self._plus, self._minus, _, _ = self._windows[slid]
+
+    def _window(self, slid: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """Both waves at each point, then as they enter each reach."""
+        middle = self.points + _SLIDE
+        plus = self._waves[_SLIDE - slid : middle - slid]
+        minus = self._waves[middle + slid : middle + slid + self.points]
+        return plus, minus, plus[:-1], minus[1:]
 
     def _rewind(self, plus: Floats, minus: Floats) -> None:
         self._slide(0)
@@ -176,11 +195,10 @@ class Grid:
 
     def extremes(self, span: Span, at_nodes: Floats, highest: bool) -> Floats:
         """The highest or lowest heads at a conduit's stations, given those at the nodes."""
-        pipe, inside = span.conduit, span.distance_m[:-1]
-        points = (self._highest if highest else self._lowest)[span.first_point :][: len(inside)]
-        kept = inside > 0
-        along = np.concatenate([[0.0], inside[kept], [pipe.length_m]])
-        heads = np.concatenate([[at_nodes[pipe.start]], points[kept], [at_nodes[pipe.end]]])
+        pipe, points = span.conduit, span.kept_points
+        inside = (self._highest if highest else self._lowest)[np.searchsorted(self._kept, points)]
+        along = np.r_[0.0, span.distance_m[points - span.first_point], pipe.length_m]
+        heads = np.r_[at_nodes[pipe.start], inside, at_nodes[pipe.end]]
         # Interpolating the change from steady flow keeps the kinks of the steady line.
         lost = pipe.resistance * pipe.flow_m3s * abs(pipe.flow_m3s)
         change = heads + np.interp(along, pipe.distance_m, lost)

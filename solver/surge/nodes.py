@@ -9,6 +9,7 @@ One law serves every boundary, so any of them can share a node or sit on a short
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -16,13 +17,25 @@ from scipy.linalg.lapack import dpbsv
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 DATUM = -1  # heads have one more entry than there are nodes, and that entry is zero
 HEAD_TOLERANCE_M = 1e-4
 FLOW_TOLERANCE_M3S = 1e-7
 MAX_ITERATIONS = 60
 _LEAST_SLOPE = 1e-4  # s/m²: lets Newton's method pass through a branch with no loss
+
+
+# A step is mostly the overhead of numpy calls on short arrays, so these two take the cheapest.
+def any_true(flags: Bools) -> bool:
+    return 1 in flags.tobytes()
+
+
+def summing(nodes: Ints, count: int) -> Callable[[Floats], Floats]:
+    """A function that adds up values, one for each entry of `nodes`, at each node."""
+    if len(nodes) * count <= 4096:
+        return np.equal.outer(np.arange(count), nodes).astype(float).dot
+    return lambda values: np.bincount(nodes, values, count)
 
 
 @dataclass(eq=False)
@@ -65,8 +78,8 @@ class NodeSolver:
         pairs = coo_matrix((np.ones(len(first)), (first, second)), (count, count)).tocsr()
         self._order = reverse_cuthill_mckee(pairs + pairs.T, True).astype(np.intp)
         place = np.argsort(self._order)
-        self._admittance = admittance[self._order]
-        self._at_start, self._at_end = place[start], place[second]
+        self._admittance, self._node_heads = admittance, self.heads[:-1]
+        self._at_start, self._at_end = summing(start, count), summing(second, count)
         apart = np.abs(place[first] - place[second])
         self._width = int(apart.max(initial=0)) + 1
         self._across = np.minimum(place[first], place[second]) * self._width + apart
@@ -77,7 +90,6 @@ class NodeSolver:
         Returns whether they converged.
         """
         law, flow, free = self.law, self.law.flow, self._free
-        supply = supply[self._order]
         np.minimum(np.maximum(flow, law.low), law.high, out=flow)
         for _ in range(MAX_ITERATIONS):
             drag = law.square * np.abs(flow)
@@ -90,15 +102,15 @@ class NodeSolver:
             wanted = flow + change
             bounded = np.minimum(np.maximum(wanted, law.low), law.high)
             moved = bounded - flow
+            distance = np.abs(moved)
             unbalanced = np.abs(moved - free * change) > self._flow_tolerance
-            moved = np.abs(moved)
-            curved = (law.square * moved + self._least_slope) * moved > self._head_tolerance
-            if not np.count_nonzero(unbalanced | curved):
+            curved = (law.square * distance + self._least_slope) * distance > self._head_tolerance
+            if not (any_true(unbalanced) or any_true(curved)):
                 flow[:], free[:] = bounded, bounded == wanted
                 return True
             freed = unbalanced & (free == 0)
             free[:] = (bounded == wanted) | freed
-            if np.count_nonzero(freed):
+            if any_true(freed):
                 # At a bound the tangent may be flat, so the first move follows the chord.
                 drive = change * slope
                 chord = slope + np.sqrt(law.square * np.abs(drive)) + 1.0
@@ -108,14 +120,14 @@ class NodeSolver:
 
     def _set_heads(self, supply: Floats, conductance: Floats, base: Floats) -> None:
         count, joining = self.count, self._joining
-        diagonal = self._admittance + np.bincount(self._at_start, conductance, count)
-        right = supply - np.bincount(self._at_start, base, count)
+        diagonal = self._admittance + self._at_start(conductance)
+        right = supply - self._at_start(base)
         if not len(joining):
-            self.heads[self._order] = right / diagonal
+            np.divide(right, diagonal, self._node_heads)
             return
         between = conductance[joining]
-        right += np.bincount(self._at_end, base[joining], count)
+        right += self._at_end(base[joining])
         band = np.bincount(self._across, -between, count * self._width).reshape(count, -1).T
-        band[0] = diagonal + np.bincount(self._at_end, between, count)
-        _, heads, failed = dpbsv(band, right, lower=1, overwrite_ab=1, overwrite_b=1)
+        band[0] = (diagonal + self._at_end(between))[self._order]
+        _, heads, failed = dpbsv(band, right[self._order], lower=1, overwrite_ab=1, overwrite_b=1)
         self.heads[self._order] = np.nan if failed else heads

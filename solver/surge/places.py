@@ -25,21 +25,27 @@ class Places:
         self.leaving: dict[Place, list[Pipe]] = defaultdict(list)
         self.arriving: dict[Place, list[Pipe]] = defaultdict(list)
         self.flow_m3s: dict[Place, float] = defaultdict(float)  # that arrives
-        self.allowed_m: dict[Place, float] = defaultdict(lambda: math.inf)
+        self.allowed_m: dict[Place, float] = defaultdict(lambda: math.inf)  # by the formula
+        self._standard_m: dict[Place, float] = defaultdict(lambda: math.inf)
         self.pipes = with_the_flow(design.pipes)
         factors = _closure_factors(design, self.pipes)
         for pipe in self.pipes:
             self.leaving[self.start(pipe)].append(pipe)
             self.arriving[self.end(pipe)].append(pipe)
             self.flow_m3s[self.end(pipe)] += pipe.flow_m3s
-            allowed = allowed_rise_m(pipe, design.criteria)
+            standard = allowed_rise_m(pipe, design.criteria)
             # The true rise is factor/3 of the standard's, and the pipe must still bear it.
             head_m = float((np.maximum(pipe.hgl_m, pipe.static_m) - pipe.invert_m).max())
             spare_m = max(pipe.size.max_head_m - head_m, 0.0)
             spare_m += allowance_m(pipe.size, design.criteria)
-            allowed = min(allowed, spare_m * CLOSURE_FACTOR / factors[pipe])
+            allowed = min(standard, spare_m * CLOSURE_FACTOR / factors[pipe])
             for place in (self.start(pipe), self.end(pipe)):
                 self.allowed_m[place] = min(self.allowed_m[place], allowed)
+                self._standard_m[place] = min(self._standard_m[place], standard)
+
+    def room_m(self, place: Place, lift_m: float) -> float:
+        """The rise left for the formula once a relief valve has taken its lift to open."""
+        return self.allowed_m[place] * (1 - lift_m / max(self._standard_m[place], 1e-9))
 
     def start(self, pipe: Pipe) -> Place:
         return pipe.from_id, False

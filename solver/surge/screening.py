@@ -147,7 +147,7 @@ def _surfaces(design: Design, places: Places) -> dict[Place, Route]:
             standing = [pipe.static_m for pipe in places.arriving[place]]
             highest_m = max([*standing, node.hgl_in_m or -math.inf])
             lift_m = max(row.crest_m + RELIEF_RANGE_M - highest_m, 0.0)
-            if lift_m >= places.allowed_m[place]:
+            if places.room_m(place, lift_m) <= 0:
                 continue
             height_m = max(row.ground_m - row.invert_m, 0.0)
             route = Route(height_m / area_m2(row.valve_m), row, lift_m)
@@ -171,7 +171,7 @@ def _spread(
     while queue:
         _, _, place, route = heapq.heappop(queue)
         if place not in best:
-            best[place] = route = route.limited(places.allowed_m[place])
+            best[place] = route = route.limited(route.lift_m + places.room_m(place, route.lift_m))
             for pipe, beyond, flow_m3s in onward(place):
                 longer = route.along(pipe, flow_m3s)
                 heapq.heappush(queue, (longer.momentum, next(order), beyond, longer))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..hydraulics.constants import GRAVITY_MPS2
 from ..hydraulics.friction import area_m2
@@ -13,7 +14,7 @@ from ..hydraulics.wave_speed import CLOSURE_FACTOR
 from ..irrigation import design as kinds
 from ..irrigation.air_rules import tallest_vent_m
 from ..irrigation.design import Design, Pipe, Structure
-from ..irrigation.hardware import bore_for_m, round_up
+from ..irrigation.hardware import air_valve_orifice_m, bore_for_m, round_up
 from ..irrigation.topology import Network
 from .devices import DISCHARGE_COEFFICIENT
 from .places import Place, Places
@@ -22,7 +23,8 @@ from .strength import wave_mps
 
 RELIEF_MARGIN_M = 0.5  # from the highest steady level to where a relief valve opens
 RISER_VELOCITY_MPS = 3.0  # were the whole flow to turn into it
-_CLEAR_OF_A_NODE_M = 5.0
+_RELIEF_LIFT_M = RELIEF_MARGIN_M + RELIEF_RANGE_M
+_SITE_SPACING_M = 19.0  # along a pipe, and from its ends
 
 
 @dataclass(eq=False)
@@ -39,24 +41,30 @@ class Site:
     def ground_m(self) -> float:
         return float(self.pipe.ground_m[self.point])
 
-    @property
-    def lift_m(self) -> float:
-        return 0.0 if self.is_open else RELIEF_MARGIN_M + RELIEF_RANGE_M
-
     def bore_m(self, flow_m3s: float) -> float:
         """Of the riser or relief valve that passes this flow."""
         if self.is_open:
             return max(round_up(bore_for_m(flow_m3s, RISER_VELOCITY_MPS), 0.05), LEAST_RISER_M)
-        head_m = self.highest_m + self.lift_m - self.ground_m
+        head_m = self.highest_m + _RELIEF_LIFT_M - self.ground_m
         speed_mps = orifice_flow_m3s(1.0, head_m, DISCHARGE_COEFFICIENT)
-        return max(round_up(bore_for_m(flow_m3s, speed_mps), 0.025), 0.05)
+        least_m = air_valve_orifice_m(self.pipe.size.inner_m)
+        return round_up(max(bore_for_m(flow_m3s, speed_mps), least_m), 0.025)
+
+
+class _Leg(NamedTuple):
+    start: Place
+    end: Place
+    length_m: float
+    area_m2: float
+    pace: float  # a wave's seconds for each metre
+    inside: list[tuple[float, Site, float]]  # distance, site, length over area of its riser
 
 
 class Sites:
     def __init__(self, design: Design, places: Places) -> None:
         self.places, self._criteria = places, design.criteria
         self._nodes = Network(design).nodes
-        self._along: dict[Pipe, list[tuple[float, Site, float]]] = {}
+        self._legs: dict[Pipe, _Leg] = {}
         self._at: dict[Place, tuple[Site, float]] = {}
         for pipe in self.places.pipes:
             if self._is_closed(self.places.end(pipe)):
@@ -78,15 +86,18 @@ class Sites:
         column_m = site.ground_m + above_m - pipe.invert_m[point]
         return site, float(column_m / area_m2(site.bore_m(pipe.flow_m3s)))
 
-    def _inside(self, pipe: Pipe) -> list[tuple[float, Site, float]]:
-        if pipe not in self._along:
+    def _leg(self, pipe: Pipe) -> _Leg:
+        if pipe not in self._legs:
             distances = abs(pipe.chainage_m - pipe.chainage_m[0]).tolist()
-            self._along[pipe] = [
-                (distance_m, *self._site(pipe, point, at_node=False))
-                for point, distance_m in enumerate(distances)
-                if _CLEAR_OF_A_NODE_M <= distance_m <= distances[-1] - _CLEAR_OF_A_NODE_M
-            ]
-        return self._along[pipe]
+            inside, next_m = [], _SITE_SPACING_M
+            for point, distance_m in enumerate(distances):
+                if next_m <= distance_m <= distances[-1] - _SITE_SPACING_M:
+                    inside.append((distance_m, *self._site(pipe, point, at_node=False)))
+                    next_m = distance_m + _SITE_SPACING_M
+            area, pace = float(area_m2(pipe.size.inner_m)), 1 / wave_mps(pipe.size)
+            ends = self.places.start(pipe), self.places.end(pipe)
+            self._legs[pipe] = _Leg(*ends, distances[-1], area, pace, inside)
+        return self._legs[pipe]
 
     def protecting(self, valve: Place, neglecting: bool) -> Iterator[tuple[Site, float, float]]:
         """Each site near enough to a valve, with Σ L·v to it and the flow that it must take.
@@ -98,21 +109,24 @@ class Sites:
         per_metre = GRAVITY_MPS2 * close_s / CLOSURE_FACTOR  # the Σ L·v of each metre of rise
         in_time_s = close_s / (2 * NEGLIGIBLE_TRIPS) if neglecting else -1.0
         seen: set[Pipe] = set()
-        # A place, Σ L·v and travel time to it, the most Σ L·v so far allowed, the flow turned down.
-        walks: list[tuple[Place, float, float, float, float | None]] = [
-            (valve, 0.0, 0.0, math.inf, None)
+        # A place, Σ L·v and travel time to it, the most Σ L·v so far allowed to a relief valve and
+        # to a riser, and the flow that has turned down.
+        walks: list[tuple[Place, float, float, tuple[float, float], float | None]] = [
+            (valve, 0.0, 0.0, (math.inf, math.inf), None)
         ]
 
         def serves(site: Site, momentum: float, travel_s: float) -> bool:
-            if site.lift_m >= min(allowed_m, places.allowed_m[valve]) and not site.is_open:
-                return False
-            return momentum + site.lift_m * per_metre <= budget or travel_s <= in_time_s
+            budget = budgets[site.is_open]
+            return momentum <= budget or (travel_s <= in_time_s and budget > -math.inf)
 
         while walks:
-            place, momentum, travel_s, budget, turned = walks.pop()
-            allowed_m = places.allowed_m[place]
-            budget = min(budget, momentum + allowed_m * per_metre)
-            if place not in self._at or (momentum > budget and travel_s > in_time_s):
+            place, momentum, travel_s, budgets, turned = walks.pop()
+            room_m = places.room_m(place, _RELIEF_LIFT_M)
+            budgets = (
+                min(budgets[0], momentum + room_m * per_metre) if room_m > 0 else -math.inf,
+                min(budgets[1], momentum + places.allowed_m[place] * per_metre),
+            )
+            if place not in self._at or (momentum > budgets[1] and travel_s > in_time_s):
                 continue
             flow = turned or places.flow_m3s[place]
             site, column = self._at[place]
@@ -124,13 +138,12 @@ class Sites:
                 if pipe in seen:
                     continue
                 seen.add(pipe)
-                speed, pace = flow / area_m2(pipe.size.inner_m), 1 / wave_mps(pipe.size)
-                length_m = pipe.length_m
-                for distance_m, site, column in self._inside(pipe):
+                start, end, length_m, area, pace, inside = self._leg(pipe)
+                speed = flow / area
+                for distance_m, site, column in inside:
                     way_m = distance_m if down else length_m - distance_m
                     further = momentum + way_m * speed
                     if serves(site, further + column * flow, travel_s + way_m * pace):
                         yield site, further, flow
-                beyond = places.end(pipe) if down else places.start(pipe)
                 walked = momentum + length_m * speed, travel_s + length_m * pace
-                walks.append((beyond, *walked, budget, flow if down else None))
+                walks.append((end if down else start, *walked, budgets, flow if down else None))

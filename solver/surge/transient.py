@@ -19,6 +19,7 @@ from .model import Network
 from .nodes import Law, NodeSolver
 
 MAX_SAMPLES = 2000
+_BLOCK = 64  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,28 +43,42 @@ class Transient:
         return cast("D | None", self.devices.get(kind))
 
 
-class _History:
-    """Heads at some nodes. A long run keeps the highest and lowest of each group of steps."""
+class _Recorder:
+    """The extremes at every node, and the history of some. It works a block of steps at a time.
 
-    def __init__(self, heads: Floats, steps: int) -> None:
-        self._steps = steps
+    A long run keeps only the highest and lowest of each group of steps, in the order they came.
+    """
+
+    def __init__(self, heads: Floats, watch: Sequence[int], steps: int) -> None:
+        self._watch = np.array(watch, np.intp)
         self._group = 1 if steps <= MAX_SAMPLES else math.ceil(2 * steps / MAX_SAMPLES)
-        self.at, self.rows = [0.0], [heads]
-        self._low, self._high = np.full(len(heads), np.inf), np.full(len(heads), -np.inf)
-        self._rose = np.zeros(len(heads), bool)  # the highest came after the lowest
+        self.highest, self.lowest = heads.copy(), heads.copy()
+        self.at, self.rows = [0.0], [heads[self._watch]]
+        self._waiting = np.zeros((0, len(watch)))  # part of a group
+        self._taken = 0
 
-    def add(self, number: int, heads: Floats) -> None:
+    def add(self, block: Floats, is_last: bool) -> None:
+        np.maximum(self.highest, block.max(axis=0), out=self.highest)
+        np.minimum(self.lowest, block.min(axis=0), out=self.lowest)
+        waiting = np.vstack([self._waiting, block[:, self._watch]])
         if self._group == 1:
-            self.at.append(number)
-            self.rows.append(heads)
+            self.at += range(len(self.at), len(self.at) + len(waiting))
+            self.rows += list(waiting)
             return
-        self._rose = (heads > self._high) | (self._rose & (heads >= self._low))
-        self._low, self._high = np.minimum(self._low, heads), np.maximum(self._high, heads)
-        if number % self._group == 0 or number == self._steps:
-            self.at += [(self.at[-1] + number) / 2, number]
-            self.rows.append(np.where(self._rose, self._low, self._high))
-            self.rows.append(np.where(self._rose, self._high, self._low))
-            self._low, self._high = np.full(len(heads), np.inf), np.full(len(heads), -np.inf)
+        whole = len(waiting) // self._group * self._group
+        self._keep(waiting[:whole].reshape(whole // self._group, self._group, len(self._watch)))
+        self._waiting = waiting[whole:]
+        if is_last and len(self._waiting):
+            self._keep(self._waiting[None])
+
+    def _keep(self, groups: Floats) -> None:
+        size = groups.shape[1]
+        low, high = groups.min(axis=1), groups.max(axis=1)
+        rose = groups.argmin(axis=1) <= groups.argmax(axis=1)
+        for first, second in zip(np.where(rose, low, high), np.where(rose, high, low)):
+            self.at += [self._taken + size / 2, self._taken + size]
+            self.rows += [first.copy(), second.copy()]
+            self._taken += size
 
 
 def simulate(
@@ -77,29 +92,28 @@ def simulate(
     grid = Grid(network, step_s)
     groups, solver = _boundaries(grid)
     step = Step(step_s, solver.heads)
-    heads, watched = solver.heads, np.array(watch, np.intp)
+    heads = solver.heads
     for device, law in groups:
         device.begin(law, step)
-    highest, lowest = heads.copy(), heads.copy()
     steps = max(math.ceil(duration_s / step_s - 1e-9), 1)
-    history = _History(heads[watched], steps)
+    recorder, block = _Recorder(heads, watch, steps), np.zeros((_BLOCK, len(heads)))
     unconverged = 0
-    for number in range(1, steps + 1):
-        step.time_s = number * step_s
-        supply = grid.supply(heads)
-        for device, law in groups:
-            device.before(law, step, supply)
-        unconverged += not solver.solve(supply)
-        for device, law in groups:
-            device.after(law, step)
-        grid.advance(heads)
-        np.maximum(highest, heads, out=highest)
-        np.minimum(lowest, heads, out=lowest)
-        if len(watched):
-            history.add(number, heads[watched])
-        if number % 50 == 0 or number == steps:
-            progress(number / steps)
-            _require_finite(heads, step)
+    for done in range(0, steps, _BLOCK):
+        count = min(_BLOCK, steps - done)
+        for row in range(count):
+            step.time_s = (done + row + 1) * step_s
+            supply = grid.supply(heads)
+            for device, law in groups:
+                device.before(law, step, supply)
+            unconverged += not solver.solve(supply)
+            for device, law in groups:
+                device.after(law, step)
+            grid.advance(heads)
+            block[row] = heads
+        _require_finite(heads, step)
+        recorder.add(block[:count], done + count == steps)
+        progress((done + count) / steps)
+    highest, lowest = recorder.highest, recorder.lowest
     devices: dict[type, Device] = {type(device): device for device, _ in groups}
     at_nodes = float(cast(Pocket, devices[Pocket]).most_air_m3.max())
     return Transient(
@@ -113,8 +127,8 @@ def simulate(
         lowest_m=[grid.extremes(span, lowest, highest=False) for span in grid.spans],
         node_highest_m=highest[: len(network.heads_m)],
         node_lowest_m=lowest[: len(network.heads_m)],
-        time_s=np.array(history.at) * step_s,
-        history_m=np.array(history.rows),
+        time_s=np.array(recorder.at) * step_s,
+        history_m=np.array(recorder.rows),
         largest_cavity_m3=max(grid.largest_cavity_m3, at_nodes),
         devices=devices,
     )
