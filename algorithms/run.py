@@ -21,7 +21,7 @@ from ..gis import catalogues
 from ..gis.fields.table import Table
 from ..gis.findings_table import findings_frame
 from ..gis.ground import Ground
-from ..gis.qgis_dem import open_ground, require_heights
+from ..gis.qgis_dem import open_ground, require_heights, says_feet
 from ..gis.qgis_layers import read_layer
 from ..gis.qgis_plane import Plane
 from ..gis.shapes import empty_layer
@@ -132,6 +132,13 @@ class Run:
         if layer is None:
             return None
         require_heights(layer)
+        if self.unit("DEM_UNIT").si == 1 and says_feet(layer):
+            message = tr(
+                'The DEM "{dem}" says that its heights are in feet, but they were read as metres. '
+                "If they are feet, set the unit of the DEM's heights.",
+                dem=layer.name(),
+            )
+            self.findings.append(Finding(WARNING, "dem_unit", layer.name(), message))
         plane, crs = self._locate("DEM", Extent(layer.name(), layer.crs(), layer.extent()))
         self._grounds.append(open_ground(layer, plane, self.unit("DEM_UNIT").si, crs))
         return self._grounds[-1]

@@ -4,7 +4,9 @@ from harness import cpu_seconds, data_folder, print_table  # isort: skip
 
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY, QgsRasterLayer, QgsVectorLayer
@@ -18,12 +20,13 @@ from standpipe.gis.catalogues import default_catalogue
 from standpipe.gis.ground import Ground
 from standpipe.gis.land import Land, outlines
 from standpipe.gis.lay_out import pipe_prices
-from standpipe.solver.network.routing import Tree
+from standpipe.solver.network.routing import Mesh, Tree
 
+Rows = Iterator[tuple[Any, ...]]
 missed: list[str] = []
 
 
-def reading(folder: Path):
+def reading(folder: Path) -> Rows:
     """A main with laterals of 1 km every 40 m, and an outlet every 100 m of them."""
     terrain = dem(folder / "d.tif", lambda x, y: 300 - x / 200 - y / 500, (-99, -99, 20_100, 1100))
     times = []
@@ -38,7 +41,7 @@ def reading(folder: Path):
         }
         ours, _ = cpu_seconds(lambda given=given: read(DEM=terrain, **given), 2)
 
-        def with_qgis(lines=lines):
+        def with_qgis(lines: list[str] = lines) -> list[Any]:
             noded = QgsGeometry.unaryUnion([QgsGeometry.fromWkt(wkt) for wkt in lines])
             raster, dense = QgsRasterLayer(terrain), noded.densifyByDistance(5)
             return [raster.dataProvider().sample(QgsPointXY(at), 1) for at in dense.vertices()]
@@ -50,7 +53,7 @@ def reading(folder: Path):
         missed.append("reading is not linear")
 
 
-def cleaning(data: Path):
+def cleaning(data: Path) -> Rows:
     town = rows(data / "layers" / "ky4_pipes.geojson")
     true = meetings(town, "start_node_name", "end_node_name")
     for name, snap_m in (("ky4_pipes", 1), *(("ky4_disconnected_pipes", m) for m in (1, 10, 15))):
@@ -60,7 +63,7 @@ def cleaning(data: Path):
         yield name, snap_m, *counts, f"{len(found & true)} of {len(true)}", len(found - true)
 
 
-def priced(mesh, parent, flows, price) -> float:
+def priced(mesh: Mesh, parent: Any, flows: dict[int, float], price: Any) -> float:
     carried = np.zeros(len(mesh.xy))
     for node, flow in flows.items():
         while parent[node] >= 0:
@@ -70,7 +73,7 @@ def priced(mesh, parent, flows, price) -> float:
     return float(mesh.weight_m[mesh.link(used, parent[used])] @ price(carried[used]))
 
 
-def routing():
+def routing() -> Rows:
     """Scattered parcels with head to spare, so that only the price decides."""
     price, _ = pipe_prices(default_catalogue(), 1.0)
     flat = Ground.from_array(np.zeros((50, 50)), -500, 4500, 100)
@@ -99,7 +102,7 @@ def routing():
         yield count, *(ours / peer for peer in peers)
 
 
-def crop_fields(data: Path):
+def crop_fields(data: Path) -> Rows:
     fields = QgsVectorLayer(str(data / "layers" / "fields.shp"))
     fields.setSubsetString("type LIKE 'agrl%'")
     given = {

@@ -34,7 +34,7 @@ from .parcel_outlets import Placer, Riser
 from .parcel_report import Shortfall, report_parcels
 from .route_search import Heads, find_routes
 from .scheme import Reading, area_flow_m3s, read_sources, require_plausible
-from .shapes import empty_layer, parts_of, point_rows, single_parts
+from .shapes import empty_layer, geometries, parts_of, point_rows, single_parts
 
 _INLET_LOSS_M = 0.3
 _FITTINGS_M = 0.2  # kept in hand at an outlet, beyond the loss in its valve
@@ -181,7 +181,9 @@ def pipe_prices(catalogue: Catalogue, velocity_mps: float) -> tuple[Callable[[An
 
 
 def _geometries(frame: Any) -> list[Any]:
-    return [] if frame is None else [part for each in frame.geometry for part in single_parts(each)]
+    return (
+        [] if frame is None else [part for each in geometries(frame) for part in single_parts(each)]
+    )
 
 
 def _sources(frame: Any, reading: Reading) -> tuple[list[int], Floats, tuple[Source, ...]]:

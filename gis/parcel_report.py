@@ -22,6 +22,7 @@ from .parcel_outlets import Riser
 from .scheme import area_flow_m3s
 
 _DRY_SHARE = 0.1
+_OVERLAP_SHARE = 0.002
 _CAUSES = {
     "too_high": _(
         "Gravity cannot reach its high edge: at least {lack:.2f} m of head is lacking. "
@@ -96,6 +97,7 @@ def report_parcels(
                 reason,
             )
         )
+    findings += _overlaps(parcels, parts)
     if not served:
         message = tr(
             'No parcel of layer "{layer}" can be reached. Check the level of the source against '
@@ -105,6 +107,20 @@ def report_parcels(
         findings.append(Finding(ERROR, "nothing_reached", layer_name(parcels), message))
     geometry = [unary_union(shapes[row]) for row in sorted(shapes)]
     return gpd.GeoDataFrame(rows, columns=PARCELS.names, geometry=geometry)
+
+
+def _overlaps(parcels: Any, parts: Sequence[tuple[int, Any]]) -> list[Finding]:
+    total_m2 = sum(part.area for _, part in parts)
+    twice_m2 = total_m2 - unary_union([part for _, part in parts]).area
+    if twice_m2 < _OVERLAP_SHARE * total_m2:
+        return []
+    message = tr(
+        'The parcels of layer "{layer}" overlap by {area:.2f} ha, which is watered twice. '
+        "Delete the copies.",
+        layer=layer_name(parcels),
+        area=twice_m2 / 1e4,
+    )
+    return [Finding(WARNING, "overlap", layer_name(parcels), message, value=twice_m2 / 1e4)]
 
 
 def _high_middle(parcels: Any, row: int, risers: list[Riser], criteria: Criteria) -> list[Finding]:

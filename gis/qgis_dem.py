@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import Qgis, QgsRectangle
 
 from ..solver.arrays import Floats
@@ -37,6 +39,15 @@ def require_heights(layer: Any) -> None:
                 layer=layer.name(),
             )
         )
+
+
+def says_feet(layer: Any) -> bool:
+    """Whether the file declares its heights to be in feet. Most files declare nothing."""
+    if layer.providerType() != "gdal" or not Path(layer.source()).is_file():
+        return False
+    raster = gdal.Open(layer.source())
+    unit = raster.GetRasterBand(1).GetUnitType().casefold() if raster else ""
+    return any(word in unit for word in ("ft", "foot", "feet"))
 
 
 def open_ground(layer: Any, plane: Plane, unit_m: float = 1.0, crs: Any = None) -> Ground:

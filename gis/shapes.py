@@ -34,16 +34,30 @@ def single_parts(geometry: Any) -> Iterator[Any]:
             yield geometry
 
 
+def geometries(frame: Any) -> list[Any]:
+    """One for each row; all None for a table without geometry."""
+    return list(frame.geometry) if hasattr(frame, "geom_type") else [None] * len(frame)
+
+
 def parts_of(frame: Any, kind: str, findings: list[Finding]) -> list[tuple[int, Any]]:
     """(row, part) for each "Point", "LineString" or "Polygon"; other features get a warning."""
     found: list[tuple[int, Any]] = []
-    for row, geometry in enumerate(frame.geometry):
+    for row, geometry in enumerate(geometries(frame)):
         parts = [(row, part) for part in single_parts(geometry) if part.geom_type == kind]
         found += parts
         if not parts:
             problem = tr("It has no geometry of the kind needed, and is left out.")
             message = about(frame, row, problem)
             findings.append(Finding(WARNING, "no_geometry", feature_name(frame, row), message))
+    if not found and len(frame):
+        wanted = {"Point": tr("points"), "LineString": tr("lines"), "Polygon": tr("polygons")}[kind]
+        raise InputError(
+            tr(
+                'Layer "{layer}" holds no {shapes}. Choose another layer.',
+                layer=layer_name(frame),
+                shapes=wanted,
+            )
+        )
     if not found:
         raise empty_layer(frame)
     return found
@@ -75,7 +89,7 @@ def point_rows(frame: Any) -> tuple[Ints, Floats]:
     A row with no geometry is refused unless it is blank, since its flow or level would be lost.
     """
     rows, points = [], []
-    for row, geometry in enumerate(frame.geometry):
+    for row, geometry in enumerate(geometries(frame)):
         parts = list(single_parts(geometry))
         if not parts and _is_blank(frame, row):
             continue
@@ -94,7 +108,7 @@ def point_rows(frame: Any) -> tuple[Ints, Floats]:
 
 def _is_blank(frame: Any, row: int) -> bool:
     ids = [name for name in frame.columns if str(name).casefold() in ("_fid", "fid")]
-    cells = frame.iloc[row].drop([frame.geometry.name, *ids]).dropna()
+    cells = frame.iloc[row].drop(["geometry", *ids], errors="ignore").dropna()
     return not any(str(cell).strip() for cell in cells)
 
 

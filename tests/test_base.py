@@ -1,5 +1,6 @@
 """The one way in and out, through an algorithm that copies its input."""
 
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -139,14 +140,26 @@ def test_a_plane_works_after_the_thread_that_first_made_it_has_ended(qgis_app):
     """Each run from the toolbox has a thread of its own."""
     crs, found = QgsCoordinateReferenceSystem("EPSG:32638"), []
 
+    def measure():
+        plane = Plane(crs, (500_000, 3e6), QgsCoordinateTransformContext())
+        found.append(plane.to_plane([(500_100, 3e6)])[0, 0])
+
+    made, used = threading.Event(), threading.Event()
+
     class Worker(QThread):
         def run(self):
-            plane = Plane(crs, (500_000, 3e6), QgsCoordinateTransformContext())
-            found.append(plane.to_plane([(500_100, 3e6)])[0, 0])
+            measure()
+            made.set()
+            used.wait(10)
 
-    for _ in range(3):
-        worker = Worker()
-        worker.start()
-        worker.wait()
-        QThread.msleep(20)  # its PROJ context goes just after it has finished
-    assert found == pytest.approx([100 / 0.9996] * 3, abs=0.01)
+    worker = Worker()
+    worker.start()
+    made.wait(10)
+    measure()
+    used.set()
+    worker.wait()
+    QThread.msleep(100)  # its PROJ context goes just after it has finished
+    measure()
+    worker.start()
+    worker.wait()
+    assert found == pytest.approx([100 / 0.9996] * 4, abs=0.01)

@@ -165,6 +165,10 @@ def test_a_dem_and_levels_in_feet(given, clean, tmp_path):
     source = sources(level_m=101.5 / 0.3048)
     assert_same(given(DEM=feet, DEM_UNIT=1, SOURCES=source, LEVEL_UNIT=1), clean)
     refused(given, 'layer "sources"', "below the ground", "unit", DEM=feet)
+    raster = gdal.Open(feet, gdal.GA_Update)
+    raster.GetRasterBand(1).SetUnitType("ft")
+    del raster
+    assert "dem_unit" in rules(given(DEM=feet, SOURCES=source))
 
 
 def test_a_coarse_dem_is_warned_of(given, clean, tmp_path):
@@ -350,6 +354,11 @@ def test_selected_features_only(given, clean, project):
 def test_an_empty_layer(given, key):
     empty = layer([], "blank", geometry="LineString" if key == "PIPES" else "Point")
     refused(given, '"blank" has no features', **{key: empty})
+
+
+def test_a_layer_of_the_wrong_kind(given):
+    refused(given, '"outlets" holds no lines', PIPES=outlets())
+    refused(given, "It has no point", SOURCES=layer([(None, {"level_m": 101.5})]))
 
 
 def test_an_outlet_with_a_flow_and_no_point_is_not_lost(given):

@@ -142,6 +142,11 @@ def test_a_valley_is_crossed_only_if_the_pipe_bears_it(tmp_path, depth, system, 
         assert "low ground" in out["parcels"]["far"]["reason"]
 
 
+def test_copied_parcels_and_a_long_way_to_little_land_are_warned_of(tmp_path):
+    out = laid(tmp_path, {"one": (1100, 0, 1150, 50), "copy": (1100, 0, 1150, 50)})
+    assert {row["rule"] for row in rows(out["OUT_FINDINGS"])} == {"overlap", "long_route"}
+
+
 def test_it_can_be_cancelled(tmp_path):
     stopping = Log()
     stopping.progressChanged.connect(lambda percent: percent > 20 and stopping.cancel())
@@ -167,6 +172,7 @@ def test_length_is_weighed_by_the_size_that_its_flow_needs():
     assert parents(lambda flow: 1 + 100 * flow)[1] == 0
 
 
+@pytest.mark.slow
 def test_crop_fields_on_real_terrain_design_without_error(qgis_app, data):
     fields = QgsVectorLayer(str(data / "layers" / "fields.shp"))
     fields.setSubsetString("type LIKE 'agrl%'")
