@@ -15,7 +15,7 @@ from ..hydraulics.friction import FrictionLaw
 from ..hydraulics.weirs import weir_head_m
 from ..language import tr
 from .devices import water_weight_nm3
-from .model import Kind, Links, Network, Nodes, Solution
+from .model import Kind, Links, Network, Nodes, Solution, unused_name
 from .pipe_law import PipeLaw
 from .steady import solve
 
@@ -100,7 +100,7 @@ def _stands_as_valves(network: Network, solved: Solved, say: Say) -> Network:
     setting = links.setting.copy()
     setting[floats] -= elevation_m[links.end[floats]]
     if floats.any():
-        say(NOTE, tr("Each float valve is a pressure-reducing valve set to its water level."))
+        say(NOTE, tr("Each stand is a pressure-reducing valve set to its water level."))
     if weirs.any():
         flow = np.maximum(np.nan_to_num(solved().flow_m3s[weirs]), 0.0)
         setting[weirs] += weir_head_m(flow, links.length_m[weirs]) - elevation_m[links.start[weirs]]
@@ -162,14 +162,6 @@ def _with_stubs(network: Network, say: Say) -> Network:
         )
         links = replace(links, **{end: ends}).joined(stubs)
     return replace(network, nodes=nodes, links=links)
-
-
-def unused_name(name: str, taken: set[str]) -> str:
-    """The name, made longer if it is taken; it is then taken too."""
-    while name in taken:
-        name += "_"
-    taken.add(name)
-    return name
 
 
 def _only_joined_nodes(network: Network, say: Say) -> Network:

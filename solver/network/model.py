@@ -38,6 +38,14 @@ class State(IntEnum):
     ACTIVE = 2  # throttling to hold its setting
 
 
+def unused_name(name: str, taken: set[str]) -> str:
+    """The name, made longer if it is taken; it is then taken too."""
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
 def _column(default: Any, dtype: Any = float) -> Any:
     return field(metadata={"default": default, "dtype": dtype})
 

@@ -93,6 +93,17 @@ class Newton:
                 )
         return modes
 
+    def keep(self, case: int) -> None:
+        """Drop the answers to all other cases."""
+        for name in ("flow", "head", "pinned", "conductance", "_by_start", "_by_end", "_damping"):
+            setattr(self, name, getattr(self, name)[:, [case]])
+        self.converged = self.converged[[case]]
+
+    def can_start_another(self) -> bool:
+        low_m, high_m = self.solver.level_range_m
+        tame = (np.abs(self.head[:, 0] - low_m) < high_m - low_m + _RUNAWAY_M / 2).all()
+        return bool(self.converged[0] and tame)
+
     def respond(self, flow: Floats, drawn: Floats | float) -> tuple[Floats, Floats]:
         """The changes of head that bring these flows into balance, and the flows then."""
         solver, free = self.solver, slice(self.solver.unknown)

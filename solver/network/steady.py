@@ -84,6 +84,7 @@ class Solver:
         labels = components(count, self.start, self.end)
         self.islands: Bools = ~any_in_component(labels, np.arange(count) >= self.unknown)
         self.equations = NodalEquations(self.unknown, self.start, self.end)
+        self.cases_at_once = max(_CELLS_AT_ONCE // max(len(links), 1), 1)
         self._last: tuple[Newton, Modes] | None = None
 
     def solve_many(
@@ -106,7 +107,7 @@ class Solver:
         inputs = [mine[:, None] if theirs is None else theirs for theirs, mine in zip(given, own)]
         cases = max(array.shape[1] for array in inputs)
         inputs[0] = np.broadcast_to(inputs[0], (len(nodes), cases))
-        step = max(_CELLS_AT_ONCE // max(len(links), 1), 1)
+        step = self.cases_at_once
         parts = []
         for first in range(0, cases, step):
             progress(first / cases)
@@ -117,6 +118,13 @@ class Solver:
             np.concatenate(arrays, axis=-1) for arrays in zip(*parts)
         )
         return Solution(self.network, head, flow, outflow, state, trapped, converged, steps.max())
+
+    def keep(self, case: int) -> None:
+        """Of the cases just solved, at most `cases_at_once`, respond and start from this one."""
+        if self._last is not None:
+            newton, modes = self._last
+            newton.keep(case)
+            self._last = newton, Modes(modes.side[:, [case]], modes.holding[:, [case]])
 
     def response(self, links: Ints, gradient: Floats) -> tuple[Floats, Floats]:
         """How every head and flow of the last case solved changes with one more metre of loss in
@@ -148,12 +156,13 @@ class Solver:
         members = core.members
         law = PipeLaw(network, members, bore.take(members, 0), roughness.take(members, 0))
         newton = Newton(self, law, flow.take(members, 0), drawn, start)
+        warm = warm and self._last is not None and self._last[0].can_start_another()
         if warm and self._last is not None:
             last, last_modes = self._last
             newton.flow[:], newton.head[:] = last.flow[:, :1], last.head[:, :1]
             modes.side[:], modes.holding[:] = last_modes.side[:, :1], last_modes.holding[:, :1]
-        modes = newton.run(modes, warm and self._last is not None)
-        self._last = (newton, modes) if newton.converged[0] else None
+        modes = newton.run(modes, warm)
+        self._last = newton, modes
 
         own = slice(devices.count)
         chain_flow = newton.flow.copy()

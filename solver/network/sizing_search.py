@@ -1,0 +1,96 @@
+"""A seeded search for the cheapest sizes of a looped network, one size to a pipe.
+
+Each round finds a good spanning tree and sizes it, then shakes and improves that design until it
+stops getting cheaper. The sizes that the network came with play no part.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Ints
+from .sizing_moves import Improver, Trial
+from .sizing_problem import Budget, SizingProblem
+from .sizing_trees import Trees
+
+_TREE_SHARE = 0.3  # of the budget, at most, for the first tree
+_SHAKES_PER_PIPE = 4  # without a gain, before a round ends
+_ROUNDS_PER_PIPE = 1.0  # without a gain, before the search ends
+_WORSE_ACCEPTED = 0.3  # of the mean cost of a pipe
+
+
+def search_sizes(
+    problem: SizingProblem, budget: Budget, seed: int = 0, until: float = 1.0
+) -> Trial:
+    """The cheapest sound design found, or else the one that comes nearest to the limits."""
+    return _Search(problem, budget, seed, until).run()
+
+
+class _Search:
+    def __init__(self, problem: SizingProblem, budget: Budget, seed: int, until: float) -> None:
+        self.problem, self.budget, self.until = problem, budget, until
+        self.generator = np.random.default_rng(seed)
+        self.trees = Trees(problem)
+        self.improver = Improver(problem, self.generator, budget)
+        self.best = self.improver.best_of([problem.largest])
+
+    def run(self) -> Trial:
+        length_m = self.problem.network.links.length_m + 1.0
+        forest, idle = self.trees.nearest(length_m), 0
+        self._resized(self.best, exact=False)  # a fair design at once, whatever the budget
+        first = True
+        while idle < 2 + _ROUNDS_PER_PIPE * len(self.problem.pipes) and self._goes_on():
+            before = self.best
+            if first or self.generator.random() < 0.5:
+                until = self.until * (_TREE_SHARE if first else 1.0)
+                forest = self.trees.search(forest, self.generator, self.budget, until)
+            self._shake(
+                self._polished(self._improved(self.trees.options(self.trees.cut(forest), False)))
+            )
+            idle, first = 0 if self.best.worth < before.worth else idle + 1, False
+            forest = self.trees.nearest(length_m * self.generator.lognormal(0, 1, len(length_m)))
+        return self.best
+
+    def _goes_on(self) -> bool:
+        return self.budget.left(self.until)
+
+    def _improved(self, option: Ints, held: Ints | None = None) -> Trial:
+        trial = self.improver.improve(option, held, self.until)
+        self.best = min(self.best, trial, key=lambda each: each.worth)
+        return trial
+
+    def _resized(self, trial: Trial, exact: bool) -> Trial:
+        """Size the tree that carries a design's water, at the flows that it really has."""
+        cut = self.trees.cut(self.trees.along(trial.state), trial.state)
+        option = self.trees.options(cut, exact)
+        return self._improved(
+            np.where(cut.node_of_pipe < 0, trial.option, option) if exact else option
+        )
+
+    def _polished(self, trial: Trial) -> Trial:
+        while self._goes_on():
+            new = self._resized(trial, exact=True)
+            if new.worth >= trial.worth:
+                break
+            trial = new
+        return trial
+
+    def _shake(self, now: Trial) -> None:
+        generator, count = self.generator, len(self.problem.pipes)
+        record, idle = now, 0
+        while idle < _SHAKES_PER_PIPE * count and self._goes_on():
+            if generator.random() < 0.15:
+                forest = self.trees.neighbour(self.trees.along(now.state), generator)
+                if forest is None:
+                    idle += 1
+                    continue
+                new = self._improved(self.trees.options(self.trees.cut(forest), False))
+            else:
+                held = generator.choice(count, min(generator.integers(1, 4), count), replace=False)
+                option = now.option.copy()
+                option[held] += generator.choice([-2, -1, -1, 1, 1, 2], len(held))
+                new = self._improved(np.clip(option, 0, self.problem.largest), held)
+            worse = generator.exponential(_WORSE_ACCEPTED * now.cost / count / 3)
+            if (new.lack, new.cost - worse) < now.worth:
+                now = new
+            record, idle = (new, 0) if new.worth < record.worth else (record, idle + 1)
