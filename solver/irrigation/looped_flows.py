@@ -1,4 +1,4 @@
-"""The flows of a closed design with loops or several sources, and the rules that only loops have."""
+"""The flows of a closed design with loops or several sources, and the rules for loops."""
 
 from __future__ import annotations
 

@@ -68,7 +68,7 @@ def edge_stations(layout: Layout, stations: Stations) -> Iterator[tuple[Line, Ed
 
 @dataclass(frozen=True, eq=False)
 class Turned:
-    """A scheme whose lines run with the flow, and the first scheme's station for each of its own."""
+    """A scheme whose lines run with the flow, with the drawn scheme's station for each."""
 
     scheme: Scheme
     stations: Stations

@@ -83,7 +83,7 @@ def _one_outlet_law(network: Network, solved: Solved, say: Say) -> Network:
     if not mixed and not (one_way.any() and (solved().pressure_m[one_way] < 0).any()):
         return network
     message = tr(
-        "EPANET cannot give each outlet its own law, so each has its present flow as a fixed demand."
+        "EPANET cannot give each outlet its own law, so each draws its present flow."
     )
     say(WARNING, message)
     outflow = solved().outflow_m3s

@@ -1,4 +1,5 @@
 """A pressure network as columns of SI numbers, and its steady state."""
+# ruff: noqa: RUF009  (each default is a dataclass field)
 
 from __future__ import annotations
 

@@ -124,7 +124,7 @@ class Improver:
         column, option = column[exists], option[exists]
         pipe = some[column]
         link = problem.pipes[pipe]
-        # The pipe's new flow, with its own law taken as square and the rest of the network as linear.
+        # The pipe's new flow, with its own law taken as square and the rest as linear.
         size, slope, old_m = np.abs(flow[link]) + 1e-12, gradient[link, 0], np.abs(loss[link, 0])
         new_m = np.abs(problem.law(flow[problem.pipes, None])[0][pipe, option])
         give = np.maximum(-flow_by[link, column], 0.0)
@@ -167,7 +167,7 @@ class Improver:
         return [plan, plan[: len(plan) // 2], *singles] if len(plan) > 1 else singles
 
     def _savings(self, moves: _Moves) -> list[list[int]]:
-        """Cheaper choices that look sound: many pipes down, one down, or one down and another up."""
+        """Cheaper choices that look sound: many pipes down, one down, or one down and one up."""
         after = moves.slack[:, None] + moves.effect
         least = after.min(axis=0, initial=np.inf)
         down = np.flatnonzero(moves.cost < 0)
