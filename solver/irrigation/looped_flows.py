@@ -44,6 +44,10 @@ def set_looped_flows(network: Network, fittings: dict[Pipe, Floats]) -> None:
         for node in nodes:
             row, out = node.row, node.row.id
             if node.is_source:
+                if row.hgl_in_m is None:
+                    raise InputError(
+                        tr("{name} has no water level in hgl_in_m. Fill it in.", name=row.label)
+                    )
                 built.node(out, row, level_m=row.hgl_in_m)
             else:
                 built.node(out, row, demand_m3s=sum(each.flow_m3s or 0.0 for each in node.outlets))
@@ -63,6 +67,15 @@ def set_looped_flows(network: Network, fittings: dict[Pipe, Floats]) -> None:
             for row in node.rows:
                 if row.kind != kinds.OUTLET:
                     row.flow_m3s = passing_m3s
+
+
+def highest_levels_m(network: Network) -> dict[str, float]:
+    """For each source of a looped network, the level at rest: that of the highest among them."""
+    levels_m: dict[str, float] = {}
+    for nodes in looped_parts(network):
+        own = {node.row.id: node.row.hgl_in_m or 0.0 for node in nodes if node.is_source}
+        levels_m.update(dict.fromkeys(own, max(own.values())))
+    return levels_m
 
 
 def _require_closed(network: Network, nodes: list[Node]) -> None:
