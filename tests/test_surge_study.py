@@ -126,6 +126,7 @@ def test_a_slow_drift_is_not_hunting():
     assert Settling(None, time_s, np.sin(time_s * math.pi / 5), time_s).hunts
 
 
+@pytest.mark.slow
 def test_float_stands_in_series_are_said_to_settle_or_to_hunt():
     design = protected(bare(comb([(1800, 60)], fall=0.011), System.SEMI_CLOSED))
     assert len(of_kind(design, "float_stand")) >= 2
