@@ -1,8 +1,10 @@
 """standpipe:building_demand, against the examples and the appendix of the building notes."""
 
+import itertools
+
 import pytest
 from qgis.core import QgsProcessingException
-from qgis_helpers import X0, Y0, layer, point, rows, run
+from qgis_helpers import X0, Y0, layer, line, point, rows, run
 
 
 def footprint(x, y, width=10.0, depth=9.0):
@@ -137,3 +139,29 @@ def test_each_building_draws_from_the_nearest_junction(keep):
     )
     assert (nodes[0]["level_m"], nodes[0]["remark"], nodes[1]["level_m"]) == (130, "spring", None)
     assert said(out) == [("warning", "far_node")]
+
+
+def test_a_village_goes_from_footprints_to_sized_mains():
+    nodes = run("building_demand", **village())["OUT_NODES"]
+    mains = [
+        (line((x, 0), (x + 400, 0)), {"id": f"P{x}", "inner_mm": 150, "hw_c": 140})
+        for x in (0, 400)
+    ]
+    flows = [21 * HOUSE_LPS + 0.5, 10 * HOUSE_LPS]
+    solved = run("analyse", NODES=nodes, LINKS=layer(mains))
+    assert [link["flow_lps"] for link in rows(solved["OUT_LINKS"])] == pytest.approx(flows)
+
+    def pressure_at_b(bores):
+        losses = (
+            10.667 * 400.16 * (q / 140e3) ** 1.852 / (d / 1e3) ** 4.871
+            for q, d in zip(flows, bores)
+        )
+        return 25 - sum(losses)
+
+    prices = {40: 3.0, 50: 4.0, 63: 6.0, 75: 9.0, 90: 12.0}
+    working = [bores for bores in itertools.product(prices, prices) if pressure_at_b(bores) >= 15]
+    catalogue = layer([(None, {"inner_mm": bore, "cost_per_m": c}) for bore, c in prices.items()])
+    given = {"CATALOGUE": catalogue, "MIN_PRESSURE": 15, "SPLIT_PIPES": False, "SECONDS": 1}
+    sized = run("size_network", NODES=nodes, LINKS=layer(mains), **given)
+    cheapest = min(working, key=lambda bores: sum(map(prices.get, bores)))
+    assert tuple(link["inner_mm"] for link in rows(sized["OUT_LINKS"])) == cheapest
