@@ -73,7 +73,7 @@ class Desk:
         add(self.layer("SOURCES"), point(0, 0), name="W", level_m=101.5)
         add(self.layer("OUTLETS"), point(1000, 0), name="far", flow_lps=30)
         add(self.layer("OUTLETS"), point(200, 150), name="near", flow_lps=10)
-        self.workspace.change_settings({"METHOD": 1})
+        self.workspace.change_settings({"METHOD": 1, "SURGE_RISERS": False})
 
     def finish(self):
         """Wait for the run; returns the error that the user was shown, or ""."""

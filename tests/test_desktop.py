@@ -71,7 +71,7 @@ def test_design_is_the_algorithm_and_replaces_its_result_in_place(desk):
     assert {row["line"] for row in rows(desk.layer("OUT_PIPES"))} == {"L"}
     desk.layer("OUT_PIPES").setSubsetString("")
     inputs = {key: desk.layer(key) for key in ("PIPES", "SOURCES", "OUTLETS", "DEM")}
-    direct = run("design", **inputs, METHOD=1, MAX_VELOCITY=0.5)
+    direct = run("design", **inputs, METHOD=1, SURGE_RISERS=False, MAX_VELOCITY=0.5)
     assert desk.results.cost() == pytest.approx(direct["TOTAL_COST"])
     assert desk.layer("OUT_PROFILE").featureCount() == direct["OUT_PROFILE"].featureCount()
     assert (
@@ -217,7 +217,7 @@ def load(project, name, **parameters):
 
 def test_drains_and_other_runs_are_shown_each_with_its_own_layers(desk):
     inputs = {key: desk.layer(key) for key in ("PIPES", "SOURCES", "OUTLETS", "DEM")}
-    load(desk.project, "design", **inputs, SYSTEM=2)
+    load(desk.project, "design", **inputs, SYSTEM=2, SURGE_RISERS=False)
     drain = layer([(line((0, 50), (400, 50)), {"name": "D", "flow_lps": 20.0})])
     load(desk.project, "drains", PIPES=drain, OUTFALLS=layer([point(400, 50)]), DEM=inputs["DEM"])
     desk.dock.refresh()
@@ -255,6 +255,7 @@ def test_the_users_own_layers_are_designed_and_written_back_to(empty):
     assert not desk.workspace.find_inputs(), "layers that were only guessed must be confirmed"
     SettingsDialog(None, desk.workspace, LAYERS, "").apply()
     assert desk.workspace.find_inputs()
+    desk.workspace.change_settings({"METHOD": 1, "SURGE_RISERS": False})
     desk.window.show()
     desk.design()
     desk.dock.stands.add(150)

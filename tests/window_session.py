@@ -89,6 +89,9 @@ def accept():
 
 def shot(name, widget=window):
     if folder := os.environ.get("STANDPIPE_SHOTS"):
+        for item in iface.messageBar().items():
+            if item.title() != "Standpipe":  # QGIS announces tasks to a window without the focus
+                iface.messageBar().popWidget(item)
         QTest.qWait(400)
         wait(lambda: not canvas.isDrawing())
         widget.grab().save(f"{folder}/{name}.png")
@@ -224,7 +227,6 @@ def a_scheme_is_drawn_and_designed():
 def the_example_is_designed_twice_running():
     commands().dock.hide()
     press("example")
-    report([each.text() for each in iface.messageBar().items()])
     assert asked == ["Discard"], "QGIS must offer to save the project that is open"
     shot("example")
     press("settings")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature
 
-from ..gis.catalogues import SHIPPED, shipped_catalogue
+from ..gis.catalogues import SHIPPED_CHOICES, shipped_choice
 from ..gis.fields.design import PIPES
 from ..gis.fields.table import Table
 from ..gis.qgis_sinks import qgis_fields
@@ -41,6 +42,12 @@ def to_rows(catalogue: Catalogue) -> Rows:
     ]
 
 
+@cache
+def shipped_rows() -> list[Rows]:
+    """For each value of `SHIPPED_CATALOGUE`."""
+    return [to_rows(shipped_choice(index)) for index in range(len(SHIPPED_CHOICES))]
+
+
 def to_layer(rows: Rows) -> Any:
     fields, features = qgis_fields(COLUMNS), []
     for row in rows:
@@ -55,4 +62,4 @@ def has_placeholders(rows: Rows | None) -> bool:
     def prices(table: Rows) -> set[tuple[Any, ...]]:
         return {(row["material"], row["dn_mm"], row["cost_per_m"]) for row in table}
 
-    return rows is None or bool(prices(rows) & prices(to_rows(shipped_catalogue(*SHIPPED))))
+    return rows is None or any(prices(rows) & prices(each) for each in shipped_rows())

@@ -22,7 +22,7 @@ from ..solver.errors import InputError
 from ..solver.irrigation.design import Design
 from ..solver.language import tr
 from .features import plain, unfiltered
-from .results import SUPERSEDED_PROPERTY, total_cost
+from .results import ENVELOPE_FIELDS, SUPERSEDED_PROPERTY, total_cost
 from .styles import RUN_PROPERTY
 from .workspace import file_of
 
@@ -30,7 +30,6 @@ from .workspace import file_of
 _PIPES = {"id", "line", "from_id", "to_id", "inner_mm", "hgl_up_m"}
 _STRUCTURES = {"id", "at_id", "kind", "invert_m", "reason"}
 _PROFILE = {"pipe_id", "chainage_m", "ground_m", "invert_m"}
-_ENVELOPE = {"pipe_id", "chainage_m", "hgl_max_m", "hgl_min_m"}
 
 
 @dataclass(frozen=True)
@@ -95,16 +94,22 @@ def envelope_layer(project: QgsProject, layers: DesignLayers) -> QgsVectorLayer 
     run = layers.pipes.customProperty(RUN_PROPERTY)
     current = [
         layer
-        for layer in _holding(project, _ENVELOPE)
+        for layer in _holding(project, ENVELOPE_FIELDS)
         if not run or layer.customProperty(SUPERSEDED_PROPERTY) != run
     ]
     stations = _stations(layers.profile) if current else None
     return next((layer for layer in current if _stations(layer) == stations), None)
 
 
-def _stations(layer: QgsVectorLayer) -> set[tuple[Any, float]]:
+def _stations(layer: QgsVectorLayer) -> set[tuple[Any, ...]]:
     rows = unfiltered(layer).getFeatures()
-    return {(plain(row["pipe_id"]), round(plain(row["chainage_m"]) or 0, 2)) for row in rows}
+    return {
+        (
+            plain(row["pipe_id"]),
+            *(round(plain(row[key]) or 0, 2) for key in ("chainage_m", "invert_m")),
+        )
+        for row in rows
+    }
 
 
 class OpenDesign:
@@ -113,8 +118,8 @@ class OpenDesign:
     def __init__(self, project: QgsProject, layers: DesignLayers) -> None:
         inputs = layers.inputs()
         self.plane = plane_of(inputs["PIPES"], project)
-        self.frames = [read_layer(layer, self.plane) for layer in inputs.values()]
-        self.pipes = self.frames[0]
+        pipes, structures, profile = (read_layer(each, self.plane) for each in inputs.values())
+        self.pipes, self.frames = pipes, (pipes, structures, profile)
         self.cost = total_cost(layers.pipes, layers.structures)
         self.design: Design | None = None  # None for drains
         if not drains.recognises(set(self.pipes.columns)):

@@ -9,13 +9,12 @@ from uuid import uuid4
 from qgis.core import QgsCategorizedSymbolRenderer, QgsVectorLayer
 
 from ..gis.fields.design import PIPES, PROFILE, STRUCTURES
-from ..gis.fields.surge import ENVELOPE
 from ..gis.fields.table import FINDINGS
 from ..solver.errors import InputError
 from ..solver.language import tr
 from .features import append_features, plain, unfiltered
 from .layer_files import add_beside, add_group, create_table, open_table
-from .styles import RUN_PROPERTY, TABLE_PROPERTY, apply_style, symbols
+from .styles import RUN_PROPERTY, apply_style, symbols
 from .workspace import Workspace, cannot_write, digest, file_of, unused_path
 
 # From the top of the layer tree down.
@@ -26,6 +25,7 @@ RESULTS = {
     "OUT_PIPES": PIPES,
 }
 DESIGN_LAYERS = ("OUT_PIPES", "OUT_STRUCTURES", "OUT_PROFILE")
+ENVELOPE_FIELDS = {"pipe_id", "chainage_m", "invert_m", "hgl_max_m", "hgl_min_m"}
 # On a surge envelope: the run of the design that it no longer belongs to.
 SUPERSEDED_PROPERTY = "standpipe/superseded"
 
@@ -115,7 +115,7 @@ class Results:
 
     def _supersede_envelopes(self, run: str) -> None:
         for layer in self.workspace.project.mapLayers().values():
-            if layer.customProperty(TABLE_PROPERTY) == ENVELOPE.key:
+            if isinstance(layer, QgsVectorLayer) and ENVELOPE_FIELDS <= set(layer.fields().names()):
                 layer.setCustomProperty(SUPERSEDED_PROPERTY, run)
 
     def _prepare(self, crs: Any) -> dict[str, QgsVectorLayer]:

@@ -8,11 +8,10 @@ from qgis.core import QgsMapLayerProxyModel
 from qgis.gui import QgsFilterLineEdit, QgsMapLayerComboBox
 from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QVBoxLayout, QWidget
 
-from ...gis.catalogues import shipped_choice
 from ...solver.errors import InputError
 from ...solver.irrigation.criteria import SETTINGS, Criteria
 from ...solver.language import tr
-from ..catalogue_rows import to_rows
+from ..catalogue_rows import shipped_rows
 from ..parameters import algorithm, default_settings, plain_parameters
 from ..results import RESULTS
 from ..scheme_layers import offer_materials
@@ -100,7 +99,7 @@ class SettingsDialog(Dialog):
 
     def _catalogue_page(self) -> QWidget:
         names = self.definitions["SHIPPED_CATALOGUE"].options()
-        self.shipped = [to_rows(shipped_choice(index)) for index in range(len(names))]
+        self.shipped = shipped_rows()
         settings = self.workspace.settings()
         rows = self.workspace.catalogue() or self.shipped[settings["SHIPPED_CATALOGUE"]]
         self.catalogue = CatalogueTable(self)
@@ -124,7 +123,7 @@ class SettingsDialog(Dialog):
         return _page(self.catalogue_sets, self.catalogue, form, note, stretched=self.catalogue)
 
     def apply(self) -> None:
-        read = []
+        read: list[Any] = []
         for tab, reader in enumerate((self.reading.values, self._criteria, self.catalogue.rows)):
             try:
                 read.append(reader())

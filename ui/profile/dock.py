@@ -153,7 +153,7 @@ class ProfileDock(QgsDockWidget):
         layers, panel = self.layers(), self.panel
         self.opened, self.view.empty_text = None, tr("There is no design yet. Press Design.")
         try:
-            self.opened = layers and OpenDesign(self.project, layers)
+            self.opened = None if layers is None else OpenDesign(self.project, layers)
         except StandpipeError as error:
             self.view.empty_text = str(error)
         own = layers is not None and layers.pipes is self.workspace.layer("OUT_PIPES")
