@@ -115,7 +115,7 @@ class Results:
 
     def _supersede_envelopes(self, run: str) -> None:
         for layer in self.workspace.project.mapLayers().values():
-            if isinstance(layer, QgsVectorLayer) and ENVELOPE_FIELDS <= set(layer.fields().names()):
+            if isinstance(layer, QgsVectorLayer) and set(layer.fields().names()) >= ENVELOPE_FIELDS:
                 layer.setCustomProperty(SUPERSEDED_PROPERTY, run)
 
     def _prepare(self, crs: Any) -> dict[str, QgsVectorLayer]:
