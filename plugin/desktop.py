@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from ..solver.language import tr
 from ..ui.commands import Commands
 from ..ui.dialogs.settings import CATALOGUE, CRITERIA
+from ..ui.direction import follow_language
 from ..ui.icon import action, icon
 from .notice import MENU
 
@@ -91,6 +92,7 @@ class Desktop:
     def load(self) -> None:
         self.commands = Commands(self.iface)
         self.menu = QMenu(MENU, self.iface.mainWindow())
+        follow_language(self.menu)
         self.menu.setIcon(icon("standpipe"))
         self.toolbar = self.iface.addToolBar("Standpipe")
         self.toolbar.setObjectName("StandpipeToolbar")

@@ -120,6 +120,7 @@ class Commands:
         values = self.designing.parameters()
         if "CATALOGUE" in values:  # the dialog offers only layers of the project
             self.project.removeMapLayer(self.workspace.read("layers/CATALOGUE") or "")
+            values["CATALOGUE"].setCustomProperty("skipMemoryLayersCheck", 1)
             self.workspace.set_layer("CATALOGUE", self.project.addMapLayer(values["CATALOGUE"]))
         ids = {key: each.id() for key, each in values.items() if isinstance(each, QgsMapLayer)}
         window = processing.createAlgorithmDialog("standpipe:design", {**values, **ids})

@@ -122,7 +122,9 @@ class OpenDesign:
         self.pipes, self.frames = pipes, (pipes, structures, profile)
         self.cost = total_cost(layers.pipes, layers.structures)
         self.design: Design | None = None  # None for drains
-        if not drains.recognises(set(self.pipes.columns)):
+        if drains.recognises(set(self.pipes.columns)):
+            drains.sections(*self.frames)  # refuses now, and not at each click, what does not fit
+        else:
             self.design = design_from_frames(*self.frames)
         surge = envelope_layer(project, layers)
         self.envelope: Envelope = {} if surge is None else _read_envelope(surge)

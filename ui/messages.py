@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMessageBox, QPushButton
 
 from ..solver.errors import StandpipeError
+from .direction import embedded, follow_language
 
 INFO, SUCCESS, WARNING = (
     Qgis.MessageLevel.Info,
@@ -29,6 +30,7 @@ class Messages:
         self.bar = bar
         self.item: Any = None
         self.box = QMessageBox(QMessageBox.Icon.Warning, "Standpipe", "", parent=bar.window())
+        follow_language(self.box)
         self.box.setTextFormat(Qt.TextFormat.PlainText)
         self.box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
@@ -36,7 +38,7 @@ class Messages:
         self, text: str, level: Any = INFO, buttons: Sequence[Button] = (), widget: Any = None
     ) -> None:
         self.clear()
-        self.item = self.bar.createMessage("Standpipe", html.escape(text, False))
+        self.item = self.bar.createMessage("Standpipe", embedded(html.escape(text, False)))
         if widget is not None:
             self.item.layout().addWidget(widget)
         for label, run in buttons:

@@ -39,7 +39,11 @@ TABLES = {
         "sources",
         _("Sources"),
         "Point",
-        (_NAME, Field("kind", str, _("Kind")), Field("level_m", float, _("Water level (m)"), 3)),
+        (
+            _NAME,
+            Field("kind", str, _("Gravity or pump")),
+            Field("level_m", float, _("Water level (m)"), 3),
+        ),
     ),
     "OUTLETS": Table(
         "outlets",

@@ -12,7 +12,7 @@ from ..gis.qgis_plane import Plane
 from ..gis.qgis_sinks import qgis_fields
 from ..gis.units import LENGTH_UNITS
 from ..solver.errors import InputError
-from ..solver.irrigation.design import FLOAT_STAND, OVERFLOW_STAND, STAND_KINDS, Structure
+from ..solver.irrigation.design import FLOAT_STAND, OVERFLOW_STAND, STAND_KINDS, Design, Structure
 from ..solver.language import tr
 from .features import copies_for, memory_layer
 from .layer_files import add_beside, create_table, open_table
@@ -37,16 +37,22 @@ class StandChange:
         return StandChange(self.text, self.removed, self.added, self.automatic[::-1])
 
 
-def is_movable(row: Structure) -> bool:
-    """A gate stand is there because its line branches, unless the user put it there."""
-    return row.kind in (FLOAT_STAND, OVERFLOW_STAND) or (row.fixed and row.kind in STAND_KINDS)
+def movable_stands(design: Design) -> list[Structure]:
+    """The pinned ones, and those that break the head. A branch or a line's end keeps its own."""
+    passed = {pipe.from_id for pipe in design.pipes}
+    return [
+        row
+        for row in design.structures
+        if (row.fixed and row.kind in STAND_KINDS)
+        or (row.kind in (FLOAT_STAND, OVERFLOW_STAND) and row.id in passed)
+    ]
 
 
 class StandEditor:
     """Words what the user did on a profile, in its working plane, as a `StandChange`."""
 
-    def __init__(self, workspace: Workspace, plane: Plane, structures: list[Structure]) -> None:
-        self.workspace, self.plane, self.structures = workspace, plane, structures
+    def __init__(self, workspace: Workspace, plane: Plane, stands: list[Structure]) -> None:
+        self.workspace, self.plane, self.stands = workspace, plane, stands
         self.layer = workspace.layer("STANDS")
         self.crs = _stands_crs(workspace)
 
@@ -82,7 +88,7 @@ class StandEditor:
         return self._change(tr("Unpin all stands"), [], pins, True)
 
     def _free(self) -> list[Structure]:
-        return [each for each in self.structures if is_movable(each) and not each.fixed]
+        return [each for each in self.stands if not each.fixed]
 
     def _change(
         self, text: str, added: list[Any], removed: list[Any], automatic: bool | None = None

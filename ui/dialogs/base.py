@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QLabel, QPushButton, 
 
 from ...solver.errors import StandpipeError
 from ...solver.language import tr
+from ..direction import follow_language
 
 
 def plain_label(text: str = "") -> QLabel:
@@ -32,6 +33,7 @@ class Dialog(QDialog):
     def __init__(self, parent: Any, title: str, accept_text: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
+        follow_language(self)
         self.body = QVBoxLayout()
         self.problem = plain_label()
         self.problem.setStyleSheet("background: #fdecea; color: #8c1d18; padding: 6px")

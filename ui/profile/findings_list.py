@@ -12,14 +12,18 @@ from qgis.PyQt.QtWidgets import QListView, QListWidget, QListWidgetItem
 
 from ...solver.findings import ERROR, NOTE, SEVERITIES, WARNING
 from ...solver.language import tr
-from ..features import plain
+from ..features import plain, unfiltered
 from ..styles.findings import COLORS, NAMES
 
 _MOST_LISTED = 500
 
 
+def _findings(layer: Any) -> list[Any]:
+    return [] if layer is None else list(unfiltered(layer).getFeatures())
+
+
 def count_findings(layer: Any) -> Counter[str]:
-    return Counter(() if layer is None else (str(row["severity"]) for row in layer.getFeatures()))
+    return Counter(str(row["severity"]) for row in _findings(layer))
 
 
 def counts_text(counts: Counter[str]) -> str:
@@ -58,7 +62,7 @@ class FindingsList(QListWidget):
 
     def show_findings(self, layer: Any) -> None:
         self.clear()
-        rows = [] if layer is None else list(layer.getFeatures())
+        rows = _findings(layer)
         for severity in SEVERITIES:
             dot = _dot(COLORS[severity])
             for row in (row for row in rows if row["severity"] == severity):

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...solver.language import tr
 from ..dialogs.base import plain_label
+from ..direction import follow_language
 from .findings_list import FindingsList
 from .view import SectionView
 
@@ -32,6 +33,7 @@ def _column(*parts: QWidget, stretched: QWidget) -> QVBoxLayout:
 class Panel(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        follow_language(self)
         self.tools = QToolBar()
         self.tools.setIconSize(QSize(20, 20))
         self.designs, self.lines = QComboBox(), QComboBox()

@@ -9,48 +9,47 @@ from qgis.PyQt.QtWidgets import QInputDialog, QMenu
 
 from ...deliverables.section import LongSection
 from ...solver.errors import InputError
-from ...solver.irrigation.criteria import System
 from ...solver.irrigation.design import FLOAT_STAND, SOURCE_KINDS, STAND_KINDS, Structure
 from ...solver.language import tr
 from ..designing import Designing
 from ..designs import OpenDesign
+from ..direction import follow_language
 from ..icon import action
 from ..messages import Messages
-from ..stands import StandChange, StandEditor, is_movable
+from ..stands import StandChange, StandEditor, movable_stands
 
 
 class StandActions:
     def __init__(self, designing: Designing, messages: Messages) -> None:
         self.designing, self.messages = designing, messages
         self.opened: OpenDesign | None = None  # None while what is shown cannot be changed
+        self.stands: dict[str, Structure] = {}
         self.section: LongSection | None = None
 
     def attach(self, opened: OpenDesign | None) -> None:
-        design = opened and opened.design
-        self.opened = opened if design and design.criteria.system != System.CLOSED else None
-
-    def structures(self) -> dict[str, Structure]:
-        design = self.opened and self.opened.design
-        return {row.id: row for row in design.structures} if design else {}
+        design = None if opened is None else opened.design
+        self.opened = None if design is None else opened
+        self.stands = {} if design is None else {row.id: row for row in movable_stands(design)}
 
     def movable(self) -> dict[str, bool]:
-        return {key: row.fixed for key, row in self.structures().items() if is_movable(row)}
+        """By id: whether it is pinned."""
+        return {key: row.fixed for key, row in self.stands.items()}
 
     def add(self, chainage_m: float) -> None:
         self._run(lambda editor: editor.add(self._free_place(chainage_m)))
 
     def move(self, stand_id: str, chainage_m: float) -> None:
-        row = self.structures()[stand_id]
+        row = self.stands[stand_id]
         self._run(lambda editor: editor.move(row, self._free_place(chainage_m)))
 
     def pin(self, stand_id: str, level_m: float | None = None) -> None:
-        self._run(lambda editor: editor.pin(self.structures()[stand_id], level_m))
+        self._run(lambda editor: editor.pin(self.stands[stand_id], level_m))
 
     def unpin(self, stand_id: str) -> None:
-        self._run(lambda editor: editor.unpin(self.structures()[stand_id]))
+        self._run(lambda editor: editor.unpin(self.stands[stand_id]))
 
     def remove(self, stand_id: str) -> None:
-        self._run(lambda editor: editor.remove(self.structures()[stand_id]))
+        self._run(lambda editor: editor.remove(self.stands[stand_id]))
 
     def automate(self, automatic: bool) -> None:
         self._run(lambda editor: editor.automate(automatic))
@@ -64,7 +63,7 @@ class StandActions:
         if stand_id is None:
             entries.append(("add_stand", tr("Add a stand here"), lambda: self.add(chainage_m)))
         else:
-            if self.structures()[stand_id].fixed:
+            if self.stands[stand_id].fixed:
                 entries.append(("unlocked.svg", tr("Unpin"), lambda: self.unpin(stand_id)))
             else:
                 entries.append(("locked.svg", tr("Pin here"), lambda: self.pin(stand_id)))
@@ -75,11 +74,12 @@ class StandActions:
         if any(self.movable().values()):
             entries.append(("unlocked.svg", tr("Unpin all stands"), self.unpin_all))
         menu = QMenu(parent)
+        follow_language(menu)
         menu.addActions([action(menu, *entry) for entry in entries])
         return menu
 
     def _ask_level(self, parent: Any, stand_id: str) -> None:
-        row = self.structures()[stand_id]
+        row = self.stands[stand_id]
         label, now = (
             (tr("Water level (m)"), row.hgl_out_m)
             if row.kind == FLOAT_STAND
@@ -105,7 +105,7 @@ class StandActions:
     def _run(self, word: Callable[[StandEditor], StandChange]) -> None:
         def start() -> None:
             if self.opened is not None:
-                rows = list(self.structures().values())
+                rows = list(self.stands.values())
                 self.designing.design(
                     word(StandEditor(self.designing.workspace, self.opened.plane, rows))
                 )

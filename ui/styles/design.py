@@ -26,8 +26,9 @@ _ASIDE = {
 
 def style_pipes(layer: QgsVectorLayer) -> None:
     symbols.lines_by_size(layer)
-    text = """concat('Ø', round("dn_mm"), '  ', round("flow_lps", 1), ' L/s')"""
-    symbols.label(layer, text, "#12306b", 7.5, priority=4)
+    flow = """if(@map_scale < 7500, concat('  ', round("flow_lps", 1), ' L/s'), '')"""
+    text = f"""concat('Ø', round("dn_mm"), {flow})"""
+    symbols.label(layer, text, "#12306b", 7.5, distance=1.8, priority=6)
     hide_fields(layer, ["format"])
     layer.setDisplayExpression('"id"')
 

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsExpression,
+    QgsLabeling,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
@@ -184,6 +185,8 @@ def label(
     settings.dist, settings.priority = distance, priority
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
         settings.placement = QgsPalLayerSettings.Placement.Line
+        along = settings.lineSettings()
+        along.setPlacementFlags(along.placementFlags() | QgsLabeling.LinePlacementFlag.BelowLine)
     if within_scale:
         settings.scaleVisibility, settings.minimumScale = True, within_scale
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
