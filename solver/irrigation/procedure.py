@@ -166,6 +166,7 @@ def _place_weirs(site: Site) -> Placement:
     least_m, usual_m = site.losses_at_m(0.0).tolist(), site.losses_at_m(1.0).tolist()
     top_m, must_stand = site.top_m.tolist(), site.must_stand.tolist()
     most_flow_m3s = site.flow_m3s[site.reach_starts(site.must_stand)]
+    exit_m = site.fastest_head_m * site.criteria.by_fitting
     level_m = np.zeros(len(parent))
     below_m = [-np.inf] * len(parent)  # the level that the pipes leaving a stand need
     stands: dict[int, Stand] = {}
@@ -177,7 +178,7 @@ def _place_weirs(site: Site) -> Placement:
             given_m = site.fixed_level_m(stand)
             crest_m = max(need_m[stand], below_m[stand]) if given_m is None else given_m
             highest_m = site.highest_water_m(stand) - weir_m if given_m is None else given_m
-            reach, lost_m, usually_m, station = [], 0.0, 0.0, stand
+            reach, lost_m, usually_m, station = [], 0.0, exit_m, stand
             place: tuple[int, float, float] | None = None
             while True:
                 reach.append(station)
@@ -198,7 +199,7 @@ def _place_weirs(site: Site) -> Placement:
                 fits = crest_m + 2 * weir_m + lost_m <= site.highest_water_m(station)
                 if site.may_stand[station] and fits:
                     place = len(reach), crest_m, lost_m
-            level_m[reach] = crest_m + weir_m + np.cumsum([usual_m[piece] for piece in reach])
+            level_m[reach] = crest_m + weir_m + exit_m + np.cumsum([usual_m[at] for at in reach])
             below_m[station] = max(below_m[station], crest_m + weir_m + lost_m)
             if arrived:
                 break

@@ -17,7 +17,7 @@ from ..network.tree_sizing import TreeProblem, size_split
 from ..progress import SILENT, Progress
 from .hardware import round_up
 from .levels import LevelTree, build_level_tree
-from .site import Placement, Site
+from .site import MARGIN_M, Placement, Site
 from .stretches import Stretches, cut_stretches
 
 _MOST_ROUNDS = 12
@@ -45,7 +45,7 @@ def size_pipes(
     """Sizes never grow downstream within a reach, and with `never_grow` not past a stand either."""
     stretches = cut_stretches(site, placement)
     plan = _size_stretches(stretches, placement, never_grow, progress)
-    if np.any((plan.pressed_m > stretches.limit_m + 1e-6) & (stretches.limit_m < site.limit_m)):
+    if np.any((plan.pressed_m > stretches.limit_m + MARGIN_M) & (stretches.limit_m < site.limit_m)):
         # A level had to rise above the one that the classes were chosen for.
         placement = replace(placement, level_m=np.maximum(placement.level_m, plan.pressed_m))
         plan = _size_stretches(
