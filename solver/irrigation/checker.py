@@ -8,6 +8,7 @@ from .costs import price_design
 from .design import Design
 from .editing import copied
 from .grade_line import solve_levels
+from .looped_flows import check_loops
 from .pipe_rules import check_pipes
 from .stand_rules import check_stands
 from .topology import Network
@@ -25,7 +26,7 @@ def recomputed(design: Design) -> Network:
 def check_design(design: Design) -> Design:
     """A recomputed copy with its findings. No size, dimension or chosen level is changed."""
     network, verdict = recomputed(design), Verdict()
-    for check in (check_pipes, check_stands, check_air):
+    for check in (check_pipes, check_stands, check_air, check_loops):
         check(network, verdict)
     network.design.findings = verdict.findings + screen(network.design)
     return network.design

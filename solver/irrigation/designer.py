@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
 from ..findings import count_errors
-from ..language import tr
 from ..progress import SILENT, Progress
 from ..surge.protection import protect
 from .air import add_air_fittings
@@ -19,6 +17,7 @@ from .criteria import Criteria, Demand, Method
 from .design import Design
 from .editing import numbered
 from .flows import propose_turns
+from .looped import design_looped
 from .planning import better, plan_site
 from .scheme import Scheme
 from .site import survey_site
@@ -39,14 +38,10 @@ def design_scheme(scheme: Scheme, criteria: Criteria, progress: Progress = SILEN
 
 def design_and_compare(scheme: Scheme, criteria: Criteria, progress: Progress = SILENT) -> Outcome:
     stations = place_stations(scheme, progress.part(0, 0.05))
-    for twin in stations.twins:
-        raise InputError(
-            tr(
-                "Line {line} closes a loop. Delete one of the loop's pipes.",
-                line=scheme.layout.lines[stations.line[twin]].name,
-            )
-        )
     scheme = _with_turns(scheme, stations, criteria)
+    if stations.twins:
+        looped = design_looped(scheme, criteria, progress.part(0.05, 0.9))
+        return Outcome(finish_design(scheme, looped, progress.part(0.9, 1)))
     site = survey_site(scheme, stations, replace(criteria, method=Method.STANDARD))
     split = 1.0 if criteria.method == Method.STANDARD else 0.3
     standard_plan = plan_site(site, progress.part(0.05, 0.85 * split))

@@ -28,6 +28,7 @@ from .hardware import (
     rack_area_m2,
     rack_loss_m,
 )
+from .looped_flows import highest_levels_m, set_looped_flows
 from .losses import leaving_k, mouth_k, roughness, turn_k
 from .topology import Network, Node
 
@@ -40,6 +41,7 @@ def solve_levels(network: Network) -> None:
         _require_its_system(node.row, network.criteria)
     fittings = fitting_coefficients(network)
     _set_flows(network)
+    set_looped_flows(network, fittings)
     drops_m = {pipe: _set_losses(pipe, k, network.criteria) for pipe, k in fittings.items()}
     if network.criteria.system == System.OPEN:
         _levels_from_downstream(network, drops_m)
@@ -139,16 +141,6 @@ def fitting_coefficients(network: Network) -> dict[Pipe, Floats]:
 
 
 def _set_flows(network: Network) -> None:
-    if not network.is_branched:
-        merging = next(n for n in network.order if len(n.incoming) > (not n.is_source))
-        raise InputError(
-            tr(
-                "More than one supply reaches {name} ({id}), which makes a loop. "
-                "Delete one of the pipes that end there.",
-                name=merging.row.label,
-                id=merging.row.id,
-            )
-        )
     place = {node.row.id: index for index, node in enumerate(network.order)}
     parent = [place[node.incoming[0].from_id] if node.incoming else -1 for node in network.order]
     outlets = [row for node in network.order for row in node.outlets]
@@ -180,10 +172,11 @@ def _set_losses(pipe: Pipe, k: Floats, criteria: Criteria) -> Floats:
 
 
 def _levels_from_upstream(network: Network, drops_m: dict[Pipe, Floats]) -> None:
+    highest_m = highest_levels_m(network)
     for node in network.order:
         row = node.row
         if node.is_source:
-            row.static_m = given(row, "hgl_in_m", "hgl_in_m")
+            row.static_m = highest_m.get(row.id, given(row, "hgl_in_m", "hgl_in_m"))
             row.hgl_out_m = inlet_level_m(node, network.criteria)
         else:
             row.hgl_in_m = float(node.incoming[0].hgl_m[-1])
