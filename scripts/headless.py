@@ -41,10 +41,10 @@ def start_qgis() -> QgsApplication:
     QgsApplication.setApplicationName("QGIS3")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, profile)
-    QSettings().setValue("locale/overrideFlag", True)
-    QSettings().setValue("locale/userLocale", "en_US")
     application = QgsApplication([], True, profile)
     application.initQgis()
+    QSettings().setValue("locale/overrideFlag", True)
+    QSettings().setValue("locale/userLocale", "en_US")
     application.processingRegistry().addProvider(QgsNativeAlgorithms())
     sys.path.append(str(Path(application.pkgDataPath()) / "python" / "plugins"))
     return application

@@ -5,6 +5,19 @@ from itertools import count
 from qgis.core import QgsCoordinateTransformContext, QgsVectorFileWriter
 from qgis_helpers import X0, Y0, dem, layer, line, point, run
 
+INP = """[JUNCTIONS]
+J 10 15
+[RESERVOIRS]
+R 40
+[PIPES]
+P R J 500 150 130
+[COORDINATES]
+R 0 0
+J 500 0
+[OPTIONS]
+Units LPS
+"""
+
 
 def box(x, y, width, depth):
     corners = ((0, 0), (width, 0), (width, depth), (0, depth), (0, 0))
@@ -35,6 +48,10 @@ def smallest_cases(folder):
     canal = {"LINES": short, "FLOW": 200, "BED_UP": 100, "CANAL_DEPTH": 0.4, "CANAL_VELOCITY": 0.5}
     design = made_by("design", scheme)
     supply = {"from": "A", "to": "B", "length_m": 8.0, "fall_m": 5.0, "load_units": 4.0}
+    inp = folder / "network.inp"
+    inp.write_text(INP)
+    network = made_by("import_epanet", {"INP": inp}, ("NODES", "LINKS"))
+    prices = file(*((None, {"inner_mm": mm, "cost_per_m": mm / 10}) for mm in (100, 150, 200)))
     return {
         "design": scheme,
         "check": design,
@@ -43,6 +60,11 @@ def smallest_cases(folder):
         "gated_pipe": {"PIPES": short, "DEM": slope, "FLOW": 10},
         "clean": {"PIPES": route},
         "lay_out": farm,
+        "import_epanet": {"INP": str(inp)},
+        "analyse": network,
+        "size_network": {**network, "CATALOGUE": prices, "MIN_PRESSURE": 20},
+        "export_epanet": network,
+        "operation": design,
         "surge": design,
         "drains": drains,
         "export_swmm": made_by("drains", drains),

@@ -34,20 +34,22 @@ def test_cleaning_joins_what_the_design_alone_would_refuse(tmp_path, project):
         "DEM": dem(tmp_path / "dem.tif", lambda x, y: 100 - 0.025 * x - 0.01 * y),
         "SYSTEM": 1,
     }
-    main = line((0, 0), (500, 0))
+    drawn = layer([line((0, 0), (500, 0)), line((200, 150), (200, 3))])
     context = QgsProcessingContext()
     context.setProject(project)
     result = run(
         "clean_design_check",
         context=context,
-        PIPES=layer([main, line((200, 150), (200, 3))]),
+        PIPES=drawn,
         SNAP_TOLERANCE=5,
         **{"check:Pipes": QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)},
         **scheme,
     )
-    drawn_well = run("design", PIPES=layer([main, line((200, 150), (200, 0))]), **scheme)
+    cleaned = run("clean", PIPES=drawn, SOURCES=scheme["SOURCES"], SNAP_TOLERANCE=5)
+    by_steps = run("design", PIPES=cleaned["OUT_PIPES"], **scheme)
     built = rows(result["check:Pipes"]) + rows(result["check:Structures"])
-    assert sum(row["cost"] for row in built) == pytest.approx(drawn_well["TOTAL_COST"], rel=1e-4)
+    assert sum(row["cost"] for row in built) == pytest.approx(by_steps["TOTAL_COST"])
+    assert sum(row.get("length_m", 0) for row in built) == pytest.approx(650 / 0.9996)
     assert "gate_stand" in [row.get("kind") for row in built]
     assert not rows(result["clean:Gaps"])
     assert "error" not in [row["severity"] for row in rows(result["check:Check"])]

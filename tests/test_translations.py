@@ -5,7 +5,7 @@ from string import Formatter
 
 import pytest
 from checkout import ROOT, source_files
-from missing_translations import marked_calls
+from missing_translations import marked_calls, missing
 
 from standpipe.solver.language import TRANSLATIONS
 
@@ -27,6 +27,10 @@ def test_each_translation_keeps_its_placeholders_and_is_marked(path):
     assert [key for key, text in texts.items() if placeholders(key) != placeholders(text)] == []
     # Arabic yeh and kaf look right but do not match what a Persian keyboard types.
     assert [key for key, text in texts.items() if re.search("[يك]", text)] == []
+
+
+def test_every_text_is_translated():
+    assert missing(source_files()) == [], "run scripts/missing_translations.py"
 
 
 def test_each_template_is_a_literal_with_its_values_given():
