@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from ..gis.network_reading import Drawn, read_network
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..gis.network_reading import Drawn, needs_no_map, read_network
+from ..gis.qgis_layers import read_layer
+from ..solver.errors import InputError
 from ..solver.language import tr
 from .base import TABLE, Algorithm
 from .run import Run
@@ -54,7 +60,12 @@ def add_network_layers(algorithm: Algorithm, optional: bool = False) -> None:
 
 
 def network_of(run: Run, to_be_sized: bool = False, like_epanet: bool = False) -> Drawn:
-    links, nodes = run.frame("LINKS"), run.frame("NODES")
+    try:
+        links, nodes = run.frame("LINKS"), run.frame("NODES")
+    except InputError:
+        links, nodes = _as_schematic(run, "LINKS"), _as_schematic(run, "NODES")
+        if links is None or nodes is None or run.given("DEM") or not needs_no_map(links):
+            raise
     drawn = read_network(
         nodes,
         links,
@@ -65,3 +76,13 @@ def network_of(run: Run, to_be_sized: bool = False, like_epanet: bool = False) -
     )
     run.findings += drawn.findings
     return drawn
+
+
+def _as_schematic(run: Run, key: str) -> Any:
+    """A layer with its coordinates as they are. Those of an EPANET file often fit no CRS, and
+    GeoJSON and temporary layers then claim to be in degrees."""
+    source = run.algorithm.parameterAsSource(run.parameters, key, run.context)
+    if source is None or not source.featureCount():
+        return None
+    run.use_crs(QgsCoordinateReferenceSystem())
+    return read_layer(source, run.plane)

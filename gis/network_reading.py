@@ -56,6 +56,13 @@ def read_network(
     return Drawn(Network(points, lines, like_epanet), routes, findings)
 
 
+def needs_no_map(links: Any) -> bool:
+    """Whether the fields alone say how the links join, and how long the pipes are."""
+    is_pipe = np.array([kind.casefold() in ("", "pipe") for kind in texts(links, "kind")])
+    measured = not np.isnan(numbers(links, "length_m")[is_pipe]).any()
+    return measured and all(texts(links, "from_id") + texts(links, "to_id"))
+
+
 def _shapes(frame: Any) -> list[Any]:
     return list(frame["geometry"]) if "geometry" in frame.columns else [None] * len(frame)
 

@@ -65,8 +65,13 @@ def epanet(path, accuracy=1e-7):
 
 
 def head_gap(solution, peer):
-    """The greatest difference in head from EPANET; NaN if we give no head somewhere."""
-    ours = dict(zip(solution.network.nodes.id, solution.head_m))
+    """The greatest difference in head from EPANET; NaN if we give no head somewhere.
+
+    Nodes shut in by closed links have no head of their own; EPANET's moves with its accuracy.
+    """
+    ours = dict(
+        zip(solution.network.nodes.id[~solution.trapped], solution.head_m[~solution.trapped])
+    )
     return float(np.max([abs(head - peer.head[name]) for name, head in ours.items()]))
 
 
@@ -79,8 +84,8 @@ def random_inp(seed, devices=True):
     psi = 1.4216 if us else 1
     count = int(rng.integers(6, 90))
     xy = rng.uniform(0, 3000, (count, 2))
-    text = {name: [] for name in "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES".split()}
-    text.update({name: [] for name in "CURVES EMITTERS STATUS CONTROLS DEMANDS".split()})
+    text = {name: [] for name in ["JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES"]}
+    text.update({name: [] for name in ["CURVES", "EMITTERS", "STATUS", "CONTROLS", "DEMANDS"]})
 
     def add(section, *cells):
         text[section].append(

@@ -31,7 +31,7 @@ from .stations import place_stations
 from .topology import Network
 
 _LONGEST_LINK_M = 400.0  # a longer pipe may change its size or class on the way
-_SEARCH_STEPS = 900
+_STEPS_PER_LINK, _MOST_STEPS = 15, 1500  # counted, not timed, so that a design repeats exactly
 _MOST_ROUNDS = 10
 _IN_HAND_M = 0.005
 _PUMP_HEIGHTS = (
@@ -113,9 +113,10 @@ class _Looped:
 
     def design(self, progress: Progress) -> Design:
         site = self.even
+        steps = min(_STEPS_PER_LINK * np.count_nonzero(self._first_cuts()), _MOST_STEPS)
         given_m = np.array([site.supply_level_m(root) for root in self.roots])
         if not self.pumped.any():
-            return self._settle(given_m, _SEARCH_STEPS, progress).design
+            return self._settle(given_m, steps, progress).design
         least_m = np.array([max(site.free_water_m(r), site.lowest_water_m(r)) for r in self.roots])
         most_m = np.array([site.highest_water_m(root) for root in self.roots])
         low_m = site.need_m.max() if self.pumped.all() else least_m[self.pumped].max()
@@ -127,9 +128,7 @@ class _Looped:
                 wanted_m, least_m, np.maximum(most_m, low_m + 0.3 * self.pumped.all())
             )
             step = progress.part(number / len(_PUMP_HEIGHTS), (number + 1) / len(_PUMP_HEIGHTS))
-            rounds.append(
-                self._settle(np.where(self.pumped, wanted_m, given_m), _SEARCH_STEPS // 3, step)
-            )
+            rounds.append(self._settle(np.where(self.pumped, wanted_m, given_m), steps // 2, step))
             if rounds[-1].worth > rounds[max(number - 1, 0)].worth:
                 break
         best = min(rounds, key=lambda each: each.worth)

@@ -20,6 +20,8 @@ from .pipe_law import PipeLaw
 from .steady import solve
 
 _STUB_M = 0.01
+_STILL_M3S = 1e-6
+_USUAL_LIFT_M = 50.0
 _WEIR_BORE_M = 1.0
 
 
@@ -82,9 +84,7 @@ def _one_outlet_law(network: Network, solved: Solved, say: Say) -> Network:
     one_way = emits & ~nodes.backflow
     if not mixed and not (one_way.any() and (solved().pressure_m[one_way] < 0).any()):
         return network
-    message = tr(
-        "EPANET cannot give each outlet its own law, so each draws its present flow."
-    )
+    message = tr("EPANET cannot give each outlet its own law, so each draws its present flow.")
     say(WARNING, message)
     outflow = solved().outflow_m3s
     return network.with_nodes(
@@ -116,14 +116,21 @@ def _stands_as_valves(network: Network, solved: Solved, say: Say) -> Network:
 def _powers_as_curves(network: Network, solved: Solved, say: Say) -> Network:
     """Versions of EPANET disagree on a power in kW, but not on a curve."""
     links = network.links
-    curves = links.curve.copy()
+    curves, closed = links.curve.copy(), links.closed.copy()
     for row in np.flatnonzero((links.kind == Kind.PUMP) & ~np.isnan(links.power_w)):
         work = links.power_w[row] / water_weight_nm3(network)
         flow = solved().flow_m3s[row] / (links.setting[row] if links.setting[row] > 0 else 1)
-        flows = (flow if flow > 1e-5 else work / 50) * 1.15 ** np.arange(-15, 16)
-        curves[row] = np.column_stack([flows, work / flows])
-        say(NOTE, tr("Pump {name} has a curve in place of its constant power.", name=links.id[row]))
-    return network.with_links(curve=curves)
+        closed[row] |= not flow > _STILL_M3S
+        flow = work / _USUAL_LIFT_M if closed[row] else flow
+        curves[row] = np.array([[flow, work / flow]])
+        say(
+            NOTE,
+            tr(
+                "Pump {name} has a curve through its present duty, for its power.",
+                name=links.id[row],
+            ),
+        )
+    return network.with_links(curve=curves, closed=closed)
 
 
 def _with_stubs(network: Network, say: Say) -> Network:

@@ -57,6 +57,7 @@ class Newton:
         self.iterations = 0
         self.conductance = self._by_start = self._by_end = self.flow
         self._damping = np.zeros_like(self.head)
+        self._tame_m = solver.level_range_m[0] - _RUNAWAY_M, solver.level_range_m[1] + _RUNAWAY_M
         self._generator: np.random.Generator | None = None
         typical = _START_VELOCITY_MPS * law.area_m2
         self._secant = law(typical)[0] / typical
@@ -71,7 +72,7 @@ class Newton:
             now = self._equations(modes, linear=not (self.iterations or warm))
             if self.iterations:
                 self.converged = self._settled(now)
-                if devices.count:
+                if devices.count and (self.converged.any() or self._is_far().any()):
                     calm = ~self._changes(modes, devices.wanted(modes, now.standing)).any(axis=0)
                     pinned = self._pin_starved(modes, calm & (self.converged | (since > 1)))
                     self.converged &= calm & ~pinned
@@ -222,12 +223,14 @@ class Newton:
         self.flow[own][change] = devices.within(devices.within(self.flow[own], modes), new)[change]
         return new, change.any(axis=0)
 
+    def _is_far(self) -> Bools:
+        return ((self.head < self._tame_m[0]) | (self.head > self._tame_m[1])) & ~self.pinned
+
     def _pin_starved(self, modes: Modes, ready: Bools) -> Bools:
         """Take out the parts whose demand no open way can meet. Says in which cases it did."""
         solver, devices, own = self.solver, self.solver.devices, self.own
         found = np.zeros_like(ready)
-        low_m, high_m = solver.level_range_m[0] - _RUNAWAY_M, solver.level_range_m[1] + _RUNAWAY_M
-        far = ((self.head < low_m) | (self.head > high_m)) & ~self.pinned
+        far = self._is_far()
         for case in np.flatnonzero(ready & far.any(axis=0)):
             holding = modes.holding[:, case]
             joins = np.ones(len(solver.start), bool)
@@ -238,5 +241,5 @@ class Newton:
             known[held[holding]] = True
             starved = any_in_component(labels, far[:, case]) & ~any_in_component(labels, known)
             self.pinned[starved, case] = found[case] = starved.any()
-            self.head[starved, case] = np.clip(self.head[starved, case], low_m, high_m)
+            self.head[starved, case] = np.clip(self.head[starved, case], *self._tame_m)
         return found

@@ -12,7 +12,12 @@ from ..arrays import Bools, Floats, Ints
 
 _DENSE_UP_TO = 48
 # Every column is dominated by its diagonal, so no pivoting is needed; supernodes only cost time.
-_SUPERLU = {"diag_pivot_thresh": 0.0, "relax": 1, "panel_size": 1}
+_SUPERLU = {
+    "diag_pivot_thresh": 0.0,
+    "relax": 1,
+    "panel_size": 1,
+    "options": {"SymmetricMode": True, "Equil": False},
+}
 
 
 class NodalEquations:
@@ -44,7 +49,7 @@ class NodalEquations:
             self._row_of, self._column_of = self._order[self._rows], self._order[keys // count]
         if self._dense:
             self._row_of, self._column_of = np.divmod(np.arange(slots), max(count, 1))
-        self._diagonal = self._row_of[self._row_of == self._column_of]
+        self._own_slots = np.flatnonzero(self._row_of == self._column_of)
         self._fill = sparse.csr_matrix((sign, (slot, source)), shape=(slots, 2 * links))
 
     def solve(
@@ -59,7 +64,7 @@ class NodalEquations:
         if not count:
             return surplus
         values = self._fill @ np.concatenate([by_start, by_end])
-        values[self._row_of == self._column_of] += damping[self._diagonal]
+        values[self._own_slots] += damping[self._row_of[self._own_slots]]
         if pinned.any():
             own = (self._row_of == self._column_of)[:, None]
             values = np.where(pinned[self._row_of] | pinned[self._column_of], own, values)
@@ -81,12 +86,13 @@ class NodalEquations:
         case = np.arange(cases, dtype=np.int32)[:, None]
         rows = (self._rows + case * self.count).ravel()
         starts = np.append(self._starts + case * slots, np.int32(slots * cases))
-        return sparse.csc_matrix((values.T.ravel(), rows, starts), (cases * self.count,) * 2)
+        matrix = sparse.csc_matrix((values.T.ravel(), rows, starts), (cases * self.count,) * 2)
+        matrix.has_canonical_format = True
+        return matrix
 
 
 def _least_fill(count: int, row: Ints, column: Ints, sign: Floats) -> Ints:
     """Each unknown's place in a minimum-degree order."""
     pattern = sparse.csc_matrix((sign, (row, column)), shape=(count, count))
     pattern = pattern + sparse.identity(count, format="csc")
-    options = {"SymmetricMode": True}
-    return splu(pattern, "MMD_AT_PLUS_A", options=options, **_SUPERLU).perm_c.astype(np.int64)
+    return splu(pattern, "MMD_AT_PLUS_A", **_SUPERLU).perm_c.astype(np.int64)

@@ -14,9 +14,10 @@ from .sizing_problem import Budget, SizingProblem
 from .sizing_trees import Trees
 
 _TREE_SHARE = 0.3  # of the budget, at most, for the first tree
-_SHAKES_PER_PIPE = 4  # without a gain, before a round ends
-_ROUNDS_PER_PIPE = 1.0  # without a gain, before the search ends
-_WORSE_ACCEPTED = 0.3  # of the mean cost of a pipe
+_SHAKES_PER_PIPE = 3  # without a gain, before a round ends
+_ROUNDS_PER_DIGIT = 0.7  # without a gain, for each digit in the number of possible designs
+_MOST_REMEMBERED = 100_000  # designs × pipes
+_WORSE_ACCEPTED = 0.1  # of the mean cost of a pipe
 
 
 def search_sizes(
@@ -32,6 +33,7 @@ class _Search:
         self.generator = np.random.default_rng(seed)
         self.trees = Trees(problem)
         self.improver = Improver(problem, self.generator, budget)
+        self._known: dict[bytes, Trial] = {}
         self.best = self.improver.best_of([problem.largest])
 
     def run(self) -> Trial:
@@ -39,7 +41,8 @@ class _Search:
         forest, idle = self.trees.nearest(length_m), 0
         self._resized(self.best, exact=False)  # a fair design at once, whatever the budget
         first = True
-        while idle < 2 + _ROUNDS_PER_PIPE * len(self.problem.pipes) and self._goes_on():
+        patience = _ROUNDS_PER_DIGIT * np.log10(self.problem.largest + 1).sum()
+        while idle <= patience and self._goes_on():
             before = self.best
             if first or self.generator.random() < 0.5:
                 until = self.until * (_TREE_SHARE if first else 1.0)
@@ -55,7 +58,12 @@ class _Search:
         return self.budget.left(self.until)
 
     def _improved(self, option: Ints, held: Ints | None = None) -> Trial:
+        key = option.tobytes() + (b"" if held is None else np.sort(held).tobytes())
+        if key in self._known:  # small networks come back to the same start again and again
+            return self._known[key]
         trial = self.improver.improve(option, held, self.until)
+        if len(self._known) * len(option) < _MOST_REMEMBERED:
+            self._known[key] = trial
         self.best = min(self.best, trial, key=lambda each: each.worth)
         return trial
 
@@ -90,7 +98,7 @@ class _Search:
                 option = now.option.copy()
                 option[held] += generator.choice([-2, -1, -1, 1, 1, 2], len(held))
                 new = self._improved(np.clip(option, 0, self.problem.largest), held)
-            worse = generator.exponential(_WORSE_ACCEPTED * now.cost / count / 3)
+            worse = generator.exponential(_WORSE_ACCEPTED * now.cost / count)
             if (new.lack, new.cost - worse) < now.worth:
                 now = new
             record, idle = (new, 0) if new.worth < record.worth else (record, idle + 1)

@@ -178,7 +178,7 @@ class Solver:
         active = modes.holding | (modes.side != 0)
         state[rows] = np.where(shut, State.CLOSED, State.ACTIVE * active)[: len(rows)]
         trapped = np.zeros(head.shape, bool)
-        if newton.pinned.any() or shut[: len(rows)].any() or len(devices.outlet_nodes):
+        if newton.pinned.any() or shut[: len(rows)].any():
             draws = (demand != 0) | (emitter > 0)
             unfed, lost = self._cut_off(newton, shut, draws)
             trapped = unfed & ~lost
