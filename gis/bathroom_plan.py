@@ -137,8 +137,8 @@ def furnish(rooms: list[Room], frame: Any, sizes_frame: Any, findings: list[Find
     for room, index, ways in undecided:  # in a corner, a fixture faces the freer floor
         if len(ways) > 1:
             blocked = obstacles(room, room.items[index])
-            depths_m = [round(clear_front(way, blocked)[0], 3) for way in ways]
-            room.items[index] = ways[depths_m.index(max(depths_m))]
+            clear_m = [round(clear_front(way, blocked)[0], 3) for way in ways]
+            room.items[index] = ways[clear_m.index(max(clear_m))]
 
 
 def _metres(frame: Any, name: str, required: bool = False) -> Floats:
