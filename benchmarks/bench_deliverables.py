@@ -1,5 +1,6 @@
 """Time against the number of sheets: for more lines, and for one longer line."""
 
+import math
 import sys
 import tempfile
 import time
@@ -8,7 +9,9 @@ from pathlib import Path
 from harness import print_table
 from qgis_helpers import dem, layer, line, point, run
 
-MOST_GROWTH = 1.25  # of the time for each sheet, from the middle size to the largest
+SHEET_M = 850
+# Detail sheets are few and quick, so time is reckoned for each sheet of long section.
+MOST_GROWTH = 1.25  # from the middle size to the largest
 
 
 def scheme(folder, lines, length_m):
@@ -41,14 +44,12 @@ def main():
                 start = time.process_time()
                 sheets = run("deliverables", **given, FOLDER=folder / "set")["SHEET_COUNT"]
                 seconds = time.process_time() - start
-                each.append(seconds / sheets)
-                table.append(
-                    [lines, lines * length_m / 1000, sheets, f"{seconds:.1f}", f"{each[-1]:.2f}"]
-                )
+                profiles = lines * math.ceil(length_m / SHEET_M)
+                each.append(seconds / profiles)
+                table.append([lines, sheets, profiles, seconds, each[-1]])
             passed &= each[2] <= MOST_GROWTH * each[1]
-    print_table(
-        "The whole set, A3", ["Lines", "Pipe, km", "Sheets", "CPU, s", "CPU a sheet, s"], table
-    )
+    header = ["Lines", "Sheets", "Long sections", "CPU, s", "CPU a long section, s"]
+    print_table("The whole set, A3", header, table)
     return 0 if passed else 1
 
 

@@ -32,6 +32,7 @@ _CAPITAL_HEIGHT = 0.72  # of the font's size; CAD measures text by its capitals
 _UNIT_CODES = {0.001: 4, 1.0: 6, 0.3048: 2}  # $INSUNITS
 # Braces group text in CAD, and only some versions of GDAL escape them.
 _STAND_INS = {ord("{"): 0xE001, ord("}"): 0xE002}
+_TALLEST_SECTION_MM = 700.0
 _PIPE_PEN = Pen("#0080ff")
 
 
@@ -208,10 +209,11 @@ def _line(cad: _Cad, section: LongSection, geography: Geography, drawn: set[str]
 
 
 def _whole_section(section: LongSection, options: SheetOptions) -> Drawing:
-    """In one piece, and as tall as one datum needs."""
+    """In one piece, and as tall as one datum needs, within reason."""
     lines = [section.ground_m, section.invert_m, *(level.level_m for level in section.levels)]
     levels = np.concatenate([*lines, [mark.top_m or math.nan for mark in section.marks]])
     rise_mm = (np.nanmax(levels) - np.nanmin(levels) + 2) * 1000 / options.level_scale
+    rise_mm = min(rise_mm, _TALLEST_SECTION_MM)
     length_mm = (section.end_m - section.start_m) * 1000 / options.plan_scale
     title = tr(
         "Line {name}: lengths true, heights × {factor:g}",

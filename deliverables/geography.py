@@ -20,7 +20,7 @@ class Geography:
 
     def __init__(self, plane: Plane, middle: Any) -> None:
         self.plane, self.own = plane, plane.crs
-        self.grid = self.own
+        self.grid, self.in_degrees = self.own, plane.on_earth and self.own.isGeographic()
         if plane.on_earth and not re.search(r"\+proj=utm .*\+units=m\b", self.own.toProj()):
             longitude, latitude = self.to_degrees(middle)[0]
             zone = int((longitude + 180) // 6) % 60 + 1
@@ -49,12 +49,8 @@ class Geography:
 
     @property
     def cad_unit_m(self) -> float:
-        return 1.0 if self.own.isGeographic() and self.plane.on_earth else unit_m(self.own)
-
-    @property
-    def cad_name(self) -> str:
-        return self.grid_name if self.own.isGeographic() else self.own_name
+        return 1.0 if self.in_degrees else unit_m(self.own)
 
     def to_cad(self, xy: Any) -> Floats:
         """CAD has no use for degrees."""
-        return self.to_grid(xy) if self.own.isGeographic() else self.to_own(xy)
+        return self.to_grid(xy) if self.in_degrees else self.to_own(xy)

@@ -55,7 +55,7 @@ def setting_out(sections: Sequence[LongSection], geography: Geography) -> Schedu
             invert = either_side(at, section.invert_m, place)[1]
             where = [section.name, name, kind, chainage_text(place, 2)]
             rows.append([*where, *own, *grid, ground, invert, ground - invert, turn])
-    decimals = 8 if geography.own.isGeographic() else 3
+    decimals = 8 if geography.in_degrees else 3
     own_name, grid_name = geography.own_name, geography.grid_name
     columns = [
         Column(tr("Line")),
