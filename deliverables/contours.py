@@ -78,10 +78,13 @@ def contour_frame(contours: Sequence[Contour]) -> Any:
 
 def _trace(heights: Floats, interval_m: float) -> list[tuple[float, Floats]]:
     """Lines in cells from the grid's corner; GDAL runs them half a cell past the outer nodes."""
+    if np.isnan(heights).all():
+        return []
     rows, columns = heights.shape
     raster = gdal.GetDriverByName("MEM").Create("", columns, rows, 1, gdal.GDT_Float64)
     raster.SetGeoTransform((0, 1, 0, 0, 0, 1))
     band = raster.GetRasterBand(1)
+    band.SetNoDataValue(_NO_DATA)
     band.WriteRaster(0, 0, columns, rows, np.nan_to_num(heights, nan=_NO_DATA).tobytes())
     driver = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
     store = ogr.GetDriverByName(driver).CreateDataSource("")

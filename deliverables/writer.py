@@ -61,14 +61,15 @@ def write_set(
     options = request.options
     title = options.title_block.get("PROJECT") or contents.subject
     geography = Geography(plane, contents.sections[0].route[0])
+    contours, interval_m = (
+        make_contours(ground, contents.sections, progress.part(0, 0.05)) if ground else ([], 0)
+    )
+    site = Site(contents.sections, contours, geography)
+    notes = [*contents.notes, *_general_notes(geography, interval_m if contours else 0)]
+    sheets = make_sheets(contents, site, options, notes, progress.part(0.05, 0.25))
+    drawings = [sheet.drawing for sheet in sheets]
+
     with publishing(request.folder, [*ALWAYS, *request.extras]) as draft:
-        contours, interval_m = (
-            make_contours(ground, contents.sections, progress.part(0, 0.05)) if ground else ([], 0)
-        )
-        site = Site(contents.sections, contours, geography)
-        notes = [*contents.notes, *_general_notes(geography, interval_m if contours else 0)]
-        sheets = make_sheets(contents, site, options, notes, progress.part(0.05, 0.25))
-        drawings = [sheet.drawing for sheet in sheets]
         write_pdf(drawings, draft / SHEETS, title, progress.part(0.25, 0.4))
 
         blocks = [_front_matter(request, geography), *contents.report]

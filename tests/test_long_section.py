@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 from sample_design import sample_design
 
+from standpipe.deliverables.contours import make_contours
 from standpipe.deliverables.drawing import Box
 from standpipe.deliverables.geography import Geography
 from standpipe.deliverables.irrigation_sections import line_section, line_sections, path_section
@@ -16,7 +17,9 @@ from standpipe.deliverables.section_drawing import draw_section
 from standpipe.deliverables.setting_out import bends
 from standpipe.deliverables.sheets import cut_line
 from standpipe.deliverables.title_block import SheetOptions
+from standpipe.gis.ground import Ground
 from standpipe.gis.qgis_plane import Plane
+from standpipe.solver.progress import SILENT
 
 pytestmark = pytest.mark.usefixtures("qgis_app")
 
@@ -104,6 +107,16 @@ def test_a_surge_envelope_adds_two_lines():
     envelope = {"P0": np.array([[0, 105.0, 99.0], [175, 107.0, 97.0]])}
     levels = dict(line_sections(sample_design(), envelope)[0].levels_at(87.5))
     assert (levels["Highest surge level"], levels["Lowest surge level"]) == pytest.approx((106, 98))
+
+
+def test_contours_reach_the_edge_of_a_small_dem():
+    x = np.arange(5, 1400, 10.0)
+    ground = Ground.from_array(np.tile(1500.2 - 0.01 * x, (20, 1)), left=0, top=100, cell_m=10)
+    contours, interval_m = make_contours(ground, line_sections(sample_design()), SILENT)
+    assert interval_m == 0.5
+    assert {contour.level_m for contour in contours} == set(np.arange(1486.5, 1500.1, 0.5))
+    for contour in contours:
+        assert 1500.2 - 0.01 * contour.xy[:, 0] == pytest.approx(contour.level_m)
 
 
 def winding(xy):
