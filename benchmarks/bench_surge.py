@@ -25,7 +25,7 @@ from standpipe.solver.surge.study import Study, study_surge
 from standpipe.solver.surge.transient import simulate
 
 _TREES = {"single line": nets.LINE, "branched": nets.BRANCHED}
-_STEPS = 3000
+_STEPS = 2000
 
 
 def _step_s(tree: Any, points: int) -> float:
@@ -39,10 +39,10 @@ def speed() -> bool:
             step_s, steps = _step_s(tree, points), _STEPS if points <= 10_000 else _STEPS // 10
             ours = partial(simulate, nets.our_tree(tree), steps * step_s, step_s, range(len(tree)))
             times = []
-            for _ in range(5):  # in turn, so that both meet the same load
+            for _ in range(9):  # in turn, so that both meet the same load
                 theirs = partial(nets.run_peer, nets.peer_tree(tree), steps * step_s, step_s)
                 times.append((cpu_seconds(ours)[0], cpu_seconds(theirs)[0]))
-            our_s, their_s = map(min, zip(*times))
+            our_s, their_s = sorted(times, key=lambda pair: pair[0] / pair[1])[len(times) // 2]
             millions = points * steps / 1e6
             rows.append((name, points, millions / our_s, millions / their_s, our_s / their_s))
             met &= points != 10_000 or our_s <= 3 * their_s

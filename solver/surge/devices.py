@@ -16,7 +16,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..hydraulics.orifices import orifice_flow_m3s
-from .nodes import DATUM, Law, any_true
+from .nodes import DATUM, Law
 
 ATMOSPHERE_M = 10.33
 VAPOUR_HEAD_M = 0.24 - ATMOSPHERE_M  # water at 20 °C, relative to the air at sea level
@@ -277,7 +277,7 @@ class Pocket(Device):
         self.most_air_m3 = np.zeros(len(self.node))
 
     def after(self, law: Law, step: Step) -> None:
-        if not any_true(law.flow.astype(bool)):
+        if not law.flow.dot(law.flow):
             return
         np.maximum(law.high - law.flow, 0.0, out=law.high)  # the void, as a flow for one step
         np.maximum(self.most_air_m3, law.high * step.step_s, out=self.most_air_m3)

@@ -70,9 +70,7 @@ class NodeSolver:
         self.heads = np.zeros(count + 1)
         self._free = (law.flow != 0).astype(float)  # 0 while held at one of its bounds
         # numpy combines two short arrays faster than an array and a number.
-        self._least_slope, self._flow_tolerance, self._head_tolerance = np.outer(
-            [_LEAST_SLOPE, FLOW_TOLERANCE_M3S, HEAD_TOLERANCE_M], np.ones(len(start))
-        )
+        self._least_slope = np.full(len(start), _LEAST_SLOPE)
         self._joining = np.flatnonzero(end != DATUM)
         first, second = start[self._joining], end[self._joining]
         pairs = coo_matrix((np.ones(len(first)), (first, second)), (count, count)).tocsr()
@@ -98,21 +96,26 @@ class NodeSolver:
             loss = secant * flow + law.offset
             conductance = free / slope
             self._set_heads(supply, conductance, flow - conductance * loss)
-            change = (self.heads[self.start] - self.heads[self.end] - loss) / slope
+            drive = self.heads[self.start] - loss
+            if len(self._joining):
+                drive -= self.heads[self.end]
+            change = drive / slope
             wanted = flow + change
             bounded = np.minimum(np.maximum(wanted, law.low), law.high)
             moved = bounded - flow
-            distance = np.abs(moved)
-            unbalanced = np.abs(moved - free * change) > self._flow_tolerance
-            curved = (law.square * distance + self._least_slope) * distance > self._head_tolerance
-            if not (any_true(unbalanced) or any_true(curved)):
-                flow[:], free[:] = bounded, bounded == wanted
+            unbalanced = moved - free * change
+            if (
+                unbalanced.dot(unbalanced) < FLOW_TOLERANCE_M3S**2
+                and moved.dot(law.square * moved) < HEAD_TOLERANCE_M  # what the tangents missed
+                and moved.dot(moved) < (HEAD_TOLERANCE_M / _LEAST_SLOPE) ** 2
+            ):
+                flow[:] = bounded
+                free[:] = bounded == wanted
                 return True
-            freed = unbalanced & (free == 0)
+            freed = (unbalanced != 0) & (free == 0)
             free[:] = (bounded == wanted) | freed
             if any_true(freed):
                 # At a bound the tangent may be flat, so the first move follows the chord.
-                drive = change * slope
                 chord = slope + np.sqrt(law.square * np.abs(drive)) + 1.0
                 bounded[freed] = np.clip(flow + drive / chord, law.low, law.high)[freed]
             flow[:] = bounded
