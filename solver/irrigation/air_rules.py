@@ -9,6 +9,7 @@ from .criteria import Criteria
 from .design import Pipe, Structure
 from .grade_line import given
 from .hardware import air_valve_orifice_m, least_vent_bore_m
+from .stand_rules import check_freeboard
 from .topology import Network, Node, turning_points
 from .verdict import TOLERANCE_M, Verdict, spot
 
@@ -92,18 +93,8 @@ def _check_vent(row: Structure, node: Node, criteria: Criteria, verdict: Verdict
         bore_m, least_m = given(row, "valve_m", "valve_mm"), air_valve_orifice_m(pipe_bore_m)
     else:
         bore_m, least_m = given(row, "dn_m", "dn_mm"), least_vent_bore_m(pipe_bore_m)
-        top_m = given(row, "top_m", "top_m")
-        freeboard_m, height_m = top_m - node.highest_m, top_m - row.ground_m
-        if freeboard_m < criteria.freeboard_m - TOLERANCE_M:
-            message = tr(
-                "{name} has {freeboard:.2f} m of freeboard. Raise its top by {lack:.2f} m.",
-                name=row.label,
-                freeboard=freeboard_m,
-                lack=criteria.freeboard_m - freeboard_m,
-            )
-            verdict.add(
-                ERROR, "vent_top", row, freeboard_m, criteria.freeboard_m, "14-2-6-1", message
-            )
+        check_freeboard(row, node.highest_m, "vent_top", "14-2-6-1", criteria, verdict)
+        height_m = given(row, "top_m", "top_m") - row.ground_m
         tallest_m = tallest_vent_m(node, criteria)
         if height_m > tallest_m + TOLERANCE_M:
             message = tr(

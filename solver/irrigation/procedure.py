@@ -11,11 +11,12 @@ import numpy as np
 
 from ..network.tree import needs_up
 from .hardware import FloatValve, float_valves_for
-from .site import Placement, Site, Stand
+from .site import EASY_VELOCITY_MPS, Placement, Site, Stand
 
 # Pipes are assumed to run at the first of these that lets a stand work; 0 is the largest size.
-_TRIAL_VELOCITIES_MPS = (1.0, 0.7, 0.5, 0.3, 0.0)
-_WORTHWHILE_SHARE_OF_HEAD = 0.25
+_TRIAL_VELOCITIES_MPS = (1.0, 0.7, EASY_VELOCITY_MPS, 0.3, 0.0)
+# Each velocity's place in that list, and the share of the allowed head that a stand must break.
+_ORDER_OF_TRIALS = ((0, 0.25), (1, 0.25), (2, 0.25), (1, 0.1), (2, 0.1), (3, 0.1), (3, 0), (4, 0))
 
 
 def place_by_procedure(site: Site) -> Placement:
@@ -30,20 +31,18 @@ class _FloatStands:
         self.parent = site.parent.tolist()
         losses_m = [site.losses_at_m(velocity) for velocity in _TRIAL_VELOCITIES_MPS]
         self.needs_m = [needs_up(site.parent, loss_m, self._own_needs_m()) for loss_m in losses_m]
-        self.usual_loss_m, self.least_loss_m = losses_m[0].tolist(), losses_m[-1].tolist()
+        self.losses_m = np.column_stack(losses_m)
         self.mouths_m = 1.5 * site.fastest_head_m * site.criteria.by_fitting
-        count = len(self.parent)
-        # On arriving at each station: at rest, with the usual pipes, and with the largest.
-        self.rest_m, self.usual_m, self.best_m = [0.0] * count, [0.0] * count, [0.0] * count
+        # On arriving at each station: the level at rest, and the head at each trial velocity.
+        self.rest_m, self.heads_m = [0.0] * len(self.parent), np.zeros(self.losses_m.shape)
         self.stands: dict[int, Stand] = {}
 
     def _own_needs_m(self) -> np.ndarray:
         need_m = self.site.need_m.copy()
         for station, stand in self.site.fixed.items():
             if stand.level_m is not None:
-                loss_m = float_valves_for(self.site.passing_m3s[station])[-1].loss_m(
-                    self.site.passing_m3s[station]
-                )
+                flow_m3s = self.site.passing_m3s[station]
+                loss_m = float_valves_for(flow_m3s)[-1].loss_m(flow_m3s)
                 need_m[station] = max(need_m[station], stand.level_m + loss_m)
         return need_m
 
@@ -57,15 +56,15 @@ class _FloatStands:
             if station != newest:
                 self.stands.pop(station, None)
             if self.parent[station] < 0:
-                level_m = self._source_level_m(station)
-                self.rest_m[station] = level_m
-                self.usual_m[station] = self.best_m[station] = level_m - site.inlet_loss_m(station)
+                self.rest_m[station] = self._source_level_m(station)
+                self.heads_m[station] = self.rest_m[station] - site.inlet_loss_m(station)
                 continue
             self._arrive(station)
             if self.rest_m[station] > limit_m[station]:
                 found = self._stand_before(station)
                 if found is not None:
-                    newest, self.stands[found[0]] = found
+                    newest, stand = found
+                    self.stands[newest] = stand
                     at = position[newest]  # all that it feeds is placed afresh
                     continue
             if must_stand[station]:
@@ -76,13 +75,11 @@ class _FloatStands:
         above = self.parent[station]
         stand = self.stands.get(above)
         if stand is None or stand.valve is None:
-            rest_m, usual_m, best_m = self.rest_m[above], self.usual_m[above], self.best_m[above]
+            self.rest_m[station] = self.rest_m[above]
+            self.heads_m[station] = self.heads_m[above] - self.losses_m[station]
         else:
-            usual_m = best_m = stand.least_level_m
-            rest_m = best_m + stand.valve.travel_m
-        self.rest_m[station] = rest_m
-        self.usual_m[station] = usual_m - self.usual_loss_m[station]
-        self.best_m[station] = best_m - self.least_loss_m[station]
+            self.rest_m[station] = stand.least_level_m + stand.valve.travel_m
+            self.heads_m[station] = stand.least_level_m - self.losses_m[station]
 
     def _levels_m(self, station: int) -> list[float]:
         """The water level that a stand needs at each trial velocity, highest first."""
@@ -94,43 +91,50 @@ class _FloatStands:
             return self.site.supply_level_m(root)
         levels_m = self._levels_m(root)
         low_enough = (level for level in levels_m if level <= self.site.highest_water_m(root))
-        return next(low_enough, levels_m[2])
+        return next(low_enough, levels_m[_TRIAL_VELOCITIES_MPS.index(EASY_VELOCITY_MPS)])
 
-    def _valve(self, station: int, level_m: float) -> FloatValve | None:
+    def _valve(self, station: int, level_m: float, trial: int = -1) -> FloatValve | None:
         """The smallest valve that the usual pipes can feed, or else the one that loses least."""
         flow_m3s = self.site.passing_m3s[station]
+        spare_m = self.heads_m[station] - level_m - self.mouths_m
         valves = float_valves_for(flow_m3s)
         for valve in valves:
-            if level_m + valve.loss_m(flow_m3s) + self.mouths_m <= self.usual_m[station]:
+            if valve.loss_m(flow_m3s) <= spare_m[0]:
                 return valve
-        works = level_m + valves[-1].loss_m(flow_m3s) + self.mouths_m <= self.best_m[station]
-        return valves[-1] if works else None
-
-    def _places_before(self, station: int) -> Iterator[int]:
-        place = self.parent[station]
-        while self.parent[place] >= 0 and place not in self.stands:
-            if self.needs_m[-1][place] > self.site.sensible_limit_m[station]:
-                return  # further up a stand must be higher still
-            if self.site.may_stand[place]:
-                yield place
-            place = self.parent[place]
+        return valves[-1] if valves[-1].loss_m(flow_m3s) <= spare_m[trial] else None
 
     def _stand_before(self, station: int) -> tuple[int, Stand] | None:
-        site, criteria = self.site, self.site.criteria
-        for least_drop_m in (_WORTHWHILE_SHARE_OF_HEAD * criteria.max_head_m, 0.0):
-            for place in self._places_before(station):
-                for level_m in self._levels_m(place):
-                    valve = self._valve(place, level_m)
-                    if valve is None:
-                        continue
-                    rest_m = level_m + valve.travel_m
-                    low_enough = rest_m <= min(
-                        site.sensible_limit_m[station], site.highest_water_m(place)
-                    )
-                    drop_m = self.rest_m[place] - rest_m
-                    if low_enough and least_drop_m < drop_m < criteria.max_valve_head_m:
-                        return place, Stand(valve, level_m)
+        """The last place that works with the smallest pipes; a worthwhile drop comes first."""
+        for trial, least_share in _ORDER_OF_TRIALS:
+            stands = self._stands_before(
+                station, trial, least_share * self.site.criteria.max_head_m
+            )
+            if _TRIAL_VELOCITIES_MPS[trial] > EASY_VELOCITY_MPS:
+                found = next(stands, None)
+            else:
+                # Head is scarce, and the last place would leave the sizing none to work with.
+                every = list(stands)
+                found = every[len(every) // 2] if every else None
+            if found is not None:
+                return found
         return None
+
+    def _stands_before(
+        self, station: int, trial: int, least_drop_m: float
+    ) -> Iterator[tuple[int, Stand]]:
+        """Each stand, going upstream in the reach, that keeps a station within its limit."""
+        site, place, limit_m = self.site, station, self.site.sensible_limit_m[station]
+        while self.parent[place := self.parent[place]] >= 0 and place not in self.stands:
+            if self.needs_m[trial][place] > limit_m:
+                return  # further up a stand must be higher still
+            level_m = self._levels_m(place)[trial]
+            valve = self._valve(place, level_m, trial) if site.may_stand[place] else None
+            if valve is not None:
+                rest_m = level_m + valve.travel_m
+                drop_m = self.rest_m[place] - rest_m
+                low_enough = rest_m <= min(limit_m, site.highest_water_m(place))
+                if low_enough and least_drop_m < drop_m < site.criteria.max_valve_head_m:
+                    yield place, Stand(valve, level_m)
 
     def _fixed_stand(self, station: int) -> Stand:
         given_m = self.site.fixed_level_m(station)
@@ -141,7 +145,7 @@ class _FloatStands:
                 return Stand(valve, level_m)
         flow_m3s = self.site.passing_m3s[station]
         valve = self._valve(station, levels_m[-1]) or float_valves_for(flow_m3s)[-1]
-        reachable_m = self.best_m[station] - valve.loss_m(flow_m3s) - self.mouths_m
+        reachable_m = self.heads_m[station, -1] - valve.loss_m(flow_m3s) - self.mouths_m
         return Stand(valve, min(levels_m[-1], reachable_m) if given_m is None else given_m)
 
 

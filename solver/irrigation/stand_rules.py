@@ -37,10 +37,10 @@ def check_stands(network: Network, verdict: Verdict) -> None:
             _check_with_outlets_shut(node, network, verdict)
 
 
-def _check_height(row: Structure, criteria: Criteria, verdict: Verdict) -> None:
-    top_m = given(row, "top_m", "top_m")
-    water_m = row.static_m if row.kind == kinds.FLOAT_STAND else row.hgl_in_m
-    freeboard_m, height_m = top_m - (water_m or 0.0), top_m - row.ground_m
+def check_freeboard(
+    row: Structure, water_m: float, rule: str, clause: str, criteria: Criteria, verdict: Verdict
+) -> None:
+    freeboard_m = given(row, "top_m", "top_m") - water_m
     if freeboard_m < criteria.freeboard_m - TOLERANCE_M:
         message = tr(
             "{name} has {freeboard:.2f} m of freeboard. Raise its top by {lack:.2f} m.",
@@ -48,7 +48,13 @@ def _check_height(row: Structure, criteria: Criteria, verdict: Verdict) -> None:
             freeboard=freeboard_m,
             lack=criteria.freeboard_m - freeboard_m,
         )
-        verdict.add(ERROR, "freeboard", row, freeboard_m, criteria.freeboard_m, "15-4", message)
+        verdict.add(ERROR, rule, row, freeboard_m, criteria.freeboard_m, clause, message)
+
+
+def _check_height(row: Structure, criteria: Criteria, verdict: Verdict) -> None:
+    water_m = (row.static_m if row.kind == kinds.FLOAT_STAND else row.hgl_in_m) or 0.0
+    check_freeboard(row, water_m, "freeboard", "15-4", criteria, verdict)
+    height_m = given(row, "top_m", "top_m") - row.ground_m
     least_m, most_m = criteria.min_stand_height_m, criteria.max_stand_height_m
     if height_m < least_m - TOLERANCE_M:
         message = tr(
@@ -63,7 +69,7 @@ def _check_height(row: Structure, criteria: Criteria, verdict: Verdict) -> None:
             "The water at {name} stands {height:.2f} m above the ground, which takes a raised "
             "tank. Check the source's level.",
             name=row.label,
-            height=(water_m or 0.0) - row.ground_m,
+            height=water_m - row.ground_m,
         )
         verdict.add(WARNING, "raised_source", row, height_m, most_m, "", message)
     elif height_m > most_m + TOLERANCE_M:
