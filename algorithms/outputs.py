@@ -101,6 +101,9 @@ def _write(run: Run, key: str, table: Table, features: list[Any]) -> str:
             )
         )
     del sink  # closes the file, which the next output may share
+    temporary = run.context.temporaryLayerStore().mapLayer(destination)
+    if temporary is not None and not crs.isValid():
+        temporary.setCrs(crs)  # QGIS 3.22 would have it claim WGS 84
     style_on_load(run.context, destination, table, run.id)
     return str(destination)
 

@@ -79,7 +79,7 @@ def _strained(
     needed_m = need_m.copy()
     lowest_m: dict[int, float] = defaultdict(lambda: np.inf)  # ground, down to the next stands
     lowest_xy: dict[int, Floats] = {}
-    places = []
+    places: list[Any] = []
     for edge in reversed(graph.direct(edges, sources).tree):
         steps = land.steps(edge.xy[:-1], edge.xy[1:])
         level_m, low_m, at = needed_m[edge.end], lowest_m[edge.end], lowest_xy.get(edge.end)

@@ -156,7 +156,7 @@ def _frame(rows: Rows, expected: Collection[str], name: str) -> Any:
                     name=title,
                 )
             )
-    records = []
+    records: list[dict[str, Any]] = []
     for number, row in enumerate(rows[top + 1 :], start=top + 2):
         cells = [_cell(cell) for cell in row]
         filled = [cell for cell in cells if cell is not None]

@@ -163,3 +163,11 @@ def test_a_plane_works_after_the_thread_that_first_made_it_has_ended(qgis_app):
     worker.start()
     worker.wait()
     assert found == pytest.approx([100 / 0.9996] * 4, abs=0.01)
+
+
+def test_input_without_a_crs_gives_output_without_one(provider):
+    drawn = layer([line((0, 0), (900, 0))])
+    drawn.setCrs(QgsCoordinateReferenceSystem())
+    out = copy(PIPES=drawn)["OUT"]
+    assert not out.crs().isValid()
+    assert rows(copy(PIPES=out)["OUT"])[0]["length_m"] == 900
