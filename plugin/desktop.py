@@ -8,10 +8,11 @@ from functools import partial
 from typing import Any
 
 from qgis import utils
+from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu
 
-from ..solver.language import tr
+from ..solver.language import current_language, set_default_language, tr
 from ..ui.commands import Commands
 from ..ui.dialogs.settings import CATALOGUE, CRITERIA
 from ..ui.direction import follow_language
@@ -24,6 +25,8 @@ _RUN = ("design", "check", "profile", "deliverables")
 _TOOLBAR = (*_MAIN, *_RUN)
 _MENU = (*_MAIN, "catalogue", "", *_RUN, "write_back", "", "design_dialog", "calculator")
 _NAMED_ON_TOOLBAR = ("new_scheme", "design", "deliverables")
+_LANGUAGES = {"en": "English", "fa": "فارسی"}
+_LANGUAGE_KEY = "standpipe/language"
 
 
 def _entries(run: Commands) -> dict[str, tuple[str, Callable[[], Any], str]]:
@@ -74,6 +77,13 @@ def _entries(run: Commands) -> dict[str, tuple[str, Callable[[], Any], str]]:
     }
 
 
+def _use_chosen_language() -> None:
+    code = QgsSettings().value(_LANGUAGE_KEY, "")
+    if code in _LANGUAGES and code != current_language():
+        set_default_language(code)
+        QgsApplication.processingRegistry().providerById("standpipe").refreshAlgorithms()
+
+
 def _declare_modules() -> None:
     """QGIS drops only the modules that it saw imported; the rest would outlive an upgrade."""
     package = __name__.partition(".")[0]
@@ -87,9 +97,11 @@ class Desktop:
         self.commands: Any = None
         self.toolbar: Any = None
         self.menu: Any = None
+        self.languages: Any = None
         self.actions: dict[str, Any] = {}
 
     def load(self) -> None:
+        _use_chosen_language()
         self.commands = Commands(self.iface)
         self.menu = QMenu(MENU, self.iface.mainWindow())
         follow_language(self.menu)
@@ -110,6 +122,7 @@ class Desktop:
         for key in _NAMED_ON_TOOLBAR:
             button = self.toolbar.widgetForAction(self.actions[key])
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._add_languages()
         self.iface.pluginMenu().addMenu(self.menu)
         self.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.commands.dock)
         self.commands.dock.hide()
@@ -124,10 +137,27 @@ class Desktop:
         self.iface.mainWindow().removeToolBar(self.toolbar)
         self.toolbar.deleteLater()
         self.menu.deleteLater()
-        self.commands = self.toolbar = self.menu = None
+        self.commands = self.toolbar = self.menu = self.languages = None
         self.actions = {}
         _declare_modules()
 
+    def _add_languages(self) -> None:
+        """Many use QGIS in English, and not every QGIS offers Persian."""
+        self.languages = self.menu.addMenu(" / ".join(_LANGUAGES.values()))
+        for code, name in _LANGUAGES.items():
+            choice = self.languages.addAction(name)
+            choice.setCheckable(True)
+            choice.setChecked(code == current_language())
+            # Queued, since the menu that sends the signal is made anew.
+            choice.triggered.connect(partial(self._speak, code), Qt.ConnectionType.QueuedConnection)
+
+    def _speak(self, code: str, _checked: bool = False) -> None:
+        QgsSettings().setValue(_LANGUAGE_KEY, code)
+        if self.commands is not None:
+            self.unload()
+            self.load()
+
     def _disable_runs(self, busy: bool) -> None:
+        self.languages.setEnabled(not busy)
         for key in ("new_scheme", "example", "design", "check", "deliverables", "write_back"):
             self.actions[key].setEnabled(not busy)

@@ -62,6 +62,7 @@ def test_each_kind_and_severity_has_a_symbol_of_its_own():
 def test_structures_at_one_node_do_not_hide_each_other():
     kinds = ("float_stand", *KINDS[KINDS.index("outlet") :])
     inks = [ink(picture([structure(kind, "float_stand")], STRUCTURES)) for kind in kinds]
+    inks.append(ink(picture([structure("air_valve", "float_stand", "relief")], STRUCTURES)))
     covered = np.sum(inks, axis=0) > 1
     assert all((each & covered).sum() < 0.1 * each.sum() for each in inks)
 

@@ -8,7 +8,7 @@ import traceback
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsPointXY, QgsProject, QgsSettings
+from qgis.core import Qgis, QgsApplication, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -228,7 +228,7 @@ def the_example_is_designed_twice_running():
     commands().dock.hide()
     press("example")
     assert asked == ["Discard"], "QGIS must offer to save the project that is open"
-    shot("example")
+    shot("toolbar", desktop().toolbar)
     press("settings")
     commands().dialog.criteria.editors["MIN_COVER"].setText("0.9")
     shot("criteria", commands().dialog)
@@ -341,9 +341,13 @@ def the_plugin_is_unloaded_while_busy_and_loaded_again():
     project.addMapLayer(project.mapLayer(tree[0][0]).clone())  # signals that it used to follow
     project.removeMapLayers(list(set(project.mapLayers()) - set(tree[0])))
 
-    QgsSettings().setValue("locale/userLocale", "fa")
     assert qgis.utils.loadPlugin("standpipe") and qgis.utils.startPlugin("standpipe")
-    assert not desktop().actions["design"].text().isascii()
+    was_english = desktop().actions["design"].text().isascii()
+    desktop().languages.actions()[was_english].trigger()
+    wait(lambda: desktop().actions["design"].text().isascii() != was_english)
+    design = QgsApplication.processingRegistry().algorithmById("standpipe:design")
+    assert design.parameterDefinition("SYSTEM").description().isascii() != was_english
+    assert len(footprint()["menu"]) == 1
     press("design")
     press("profile")
     assert layer_tree() == tree and commands().dock.view.section is not None

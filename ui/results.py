@@ -140,7 +140,8 @@ class Results:
         group.setCustomProperty(RUN_PROPERTY, run)
         for key in ("OUT_FINDINGS", "OUT_PROFILE"):
             group.findLayer(layers[key].id()).setExpanded(False)
-        group.setExpanded(True)
+        for expanded in (False, True):  # the tree's view follows only a change
+            group.setExpanded(expanded)
         return layers
 
     def _open(self, path: Any, key: str, run: str) -> QgsVectorLayer:

@@ -51,6 +51,7 @@ class ParameterTable(QWidget):
         self.tree.setHeaderLabels([tr("Setting"), tr("Value"), tr("Publication 582")])
         self.tree.setColumnHidden(2, not clauses)
         self.tree.setAlternatingRowColors(True)
+        self.tree.header().setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.tree.header().setSectionResizeMode(2, QHeaderView.ResizeMode.ResizeToContents)
@@ -90,6 +91,9 @@ class ParameterTable(QWidget):
             changed = editor.currentTextChanged
         else:
             editor = QLineEdit()
+            editor.setAlignment(
+                Qt.AlignmentFlag.AlignCenter if kind != "string" else editor.alignment()
+            )
             changed = editor.textChanged
         editor.setAccessibleName(definition.description())
         editor.installEventFilter(self)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsVectorLayer
 
 from ...deliverables.irrigation_sections import KINDS, kind_of
@@ -19,7 +21,7 @@ _ASIDE = {
     kinds.AIR_VALVE: (-3.6, -2.8),
     kinds.SURGE_RISER: (3.6, -3.0),
     kinds.BLOW_OFF: (0.0, 3.4),
-    kinds.JUNCTION: (-3.2, 3.4),
+    kinds.JUNCTION: (3.2, 3.8),
     kinds.REDUCER: (-3.6, 0.6),
 }
 
@@ -34,21 +36,17 @@ def style_pipes(layer: QgsVectorLayer) -> None:
 
 
 def style_structures(layer: QgsVectorLayer) -> None:
-    entries = []
     relief = f"\"subtype\" IS '{kinds.RELIEF}'"
-    looks = [
-        (key, KINDS[key], f" AND NOT ({relief})" * (key == kinds.AIR_VALVE))
-        for key in reversed(kinds.KINDS)  # stands on top
-    ]
-    relief_valve = Structure("", "", kinds.AIR_VALVE, subtype=kinds.RELIEF)
-    for key, kind, condition in [
-        (kinds.AIR_VALVE, kind_of(relief_valve), f" AND {relief}"),
-        *looks,
-    ]:
+    relief_valve = kind_of(Structure("", "", kinds.AIR_VALVE, subtype=kinds.RELIEF))
+    looks: list[Any] = [(relief, relief_valve, (-3.4, 3.6))]
+    for key in reversed(kinds.KINDS):  # stands on top
+        looks.append((f"\"kind\" = '{key}' AND NOT ({relief})", KINDS[key], _ASIDE.get(key)))
+    entries = []
+    for condition, kind, aside in looks:
         symbol = symbols.kind_marker(kind)
-        if key in _ASIDE:
-            symbols.set_aside(symbol, '"id" <> "at_id"', *_ASIDE[key])
-        entries.append((f"\"kind\" = '{key}'{condition}", symbol, tr(kind.title)))
+        if aside:
+            symbols.set_aside(symbol, '"id" <> "at_id"', *aside)
+        entries.append((condition, symbol, tr(kind.title)))
     symbols.rules(layer, entries)
     named = ", ".join(f"'{key}'" for key in (*kinds.FREE_SURFACE_KINDS, kinds.OUTLET))
     name = """coalesce(nullif("name", ''), "id")"""
