@@ -80,7 +80,7 @@ def test_a_tree_with_a_valve_or_pump_gets_the_optimum(device):
 def test_the_sizes_that_came_in_play_no_part():
     network = small(3, 1)
     other = network.with_links(bore_m=np.full(6, 0.01))
-    one, two = (size_network(each, catalogue(), Limits(25), seed=4) for each in (network, other))
+    one, two = (size_network(each, catalogue(), Limits(25), seconds=0) for each in (network, other))
     assert one.cost.tolist() == two.cost.tolist()
 
 

@@ -23,6 +23,8 @@ _STUB_M = 0.01
 _STILL_M3S = 1e-6
 _USUAL_LIFT_M = 50.0
 _WEIR_BORE_M = 1.0
+Solved = Callable[[], Solution]
+Say = Callable[[str, str], None]
 
 
 def for_epanet(network: Network, findings: list[Finding]) -> Network:
@@ -37,9 +39,6 @@ def for_epanet(network: Network, findings: list[Finding]) -> Network:
     network = _stands_as_valves(network, solved, say)
     network = _powers_as_curves(network, solved, say)
     return _only_joined_nodes(_with_stubs(network, say), say)
-
-
-Solved, Say = Callable[[], Solution], Callable[[str, str], None]
 
 
 def _differ(rows: Bools, *columns: Any) -> bool:

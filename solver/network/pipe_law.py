@@ -71,7 +71,7 @@ class PipeLaw:
     def __call__(self, flow_m3s: Floats) -> tuple[Floats, Floats]:
         """The loss, with the sign of the flow, and its derivative."""
         size = np.abs(flow_m3s)
-        terms = []
+        terms: list[tuple[Any, Any]] = []
         if self._hazen is not None:
             terms.append((self._hazen * size ** (_POWER - 1), _POWER))
         if self._darcy is not None:

@@ -150,7 +150,8 @@ class Improver:
 
     def _repairs(self, moves: _Moves) -> list[list[int]]:
         """Moves that make up most lack for their cost: together, in part, and the best alone."""
-        slack, plan, singles = moves.slack, [], []
+        slack, singles = moves.slack, []
+        plan: list[int] = []
         spent = np.zeros(len(moves.pipe), bool)
         price = np.maximum(moves.cost, 1e-9 * np.abs(moves.cost).max(initial=0.0) + 1e-30)
         while (slack < 0).any() and len(plan) < 30 and not spent.all():

@@ -142,16 +142,13 @@ def build(problem: SizingProblem, share: Floats, flow_m3s: Floats) -> Built:
             values = {"elevation_m": ground_m, "x": nodes.x[ends], "y": nodes.y[ends]}
             joints.append({"id": name, **{k: v[0] + at * (v[1] - v[0]) for k, v in values.items()}})
             end[last], last = len(nodes) + len(joints) - 1, len(names)
-            for column, value in (
-                (names, name),
-                (start, len(nodes) + len(joints) - 1),
-                (end, ends[1]),
-                (origin, link),
-                (stretch, (at, marks[part - 1])),
-                (pipe_of, pipe),
-                (option_of, option),
-            ):
-                column.append(value)  # type: ignore[attr-defined]
+            names.append(name)
+            start.append(len(nodes) + len(joints) - 1)
+            end.append(ends[1])
+            origin.append(link)
+            stretch.append((at, marks[part - 1]))
+            pipe_of.append(pipe)
+            option_of.append(option)
     stretches, pipes, chosen = np.array(stretch), np.array(pipe_of), np.array(option_of)
     links, portion = links.take(origin), stretches[:, 1] - stretches[:, 0]
     links = replace(
