@@ -64,6 +64,18 @@ def assert_holds_its_grade_line(design):
         assert [row[ours] for row in found] == pytest.approx(expected, abs=0.001)
 
 
+def test_with_no_event_a_loop_holds_its_grade_line_and_a_closure_raises_it(tmp_path):
+    ring = {"N": ((0, 0), (200, 0), (200, 300), (700, 300)), "S": ((200, 0), (700, 0), (700, 300))}
+    outlets = ("A", (450, 300)), ("B", (700, 150)), ("C", (500, 0))
+    design = design_on(tmp_path, ring, outlets, {"level_m": 104.0})
+    ends = column(design["OUT_PIPES"], "to_id")
+    assert len(set(ends)) == len(ends) - 1
+    assert_holds_its_grade_line(design)
+    result = surge(design, LEAST_TIMES=True, DURATION_S=40)
+    assert column(result["OUT_ENVELOPE"], "hgl_max_m").max() > 104.3
+    assert design["ERRORS"] == result["ERRORS"] == 0
+
+
 def test_the_closed_ridge_farm_stays_within_its_limits_at_the_times_it_reports(data):
     folder = data / "schemes" / "ridge_farm"
     design = run(
