@@ -10,7 +10,7 @@ from qgis.core import QgsRectangle, QgsWkbTypes
 
 from ..gis.limits import MAX_FEATURES, require_within
 from ..gis.qgis_layers import features
-from ..gis.qgis_plane import is_on_earth
+from ..gis.qgis_plane import is_on_earth, unit_m
 from ..solver.errors import InputError
 from ..solver.findings import NOTE, WARNING, Finding
 from ..solver.language import tr
@@ -70,7 +70,7 @@ def settle_crs(extent: Extent, others: Iterable[Extent], findings: list[Finding]
                 layer=extent.layer,
             )
         )
-    if not extent.crs.isValid() or extent.crs.isGeographic():
+    if unit_m(extent.crs) == 1:
         message = tr(
             'Layer "{layer}" has no CRS. Its coordinates are taken as metres.', layer=extent.layer
         )

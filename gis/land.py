@@ -25,6 +25,7 @@ _LATTICE_NODES, _GUIDE_NODES = 20_000, 30_000
 _MARGIN_M = 300.0
 # The grade line may dip this far into the ground, since the pipe's crown lies deeper still.
 _DIP_M = 0.4
+_CUT_M, _DEEPEST_CUT_M = 300.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ class Land:
         self._factors, self.height_m = factors, height_m
         self._lowered: list[tuple[Any, float, float]] = []
         self._most_lowered_m = 0.0
+        self._cuts: list[tuple[Floats, float]] = []
         self._guide_m = sum(chainages(xy)[-1] for xy in guides)
         self._near_guide = cKDTree(densified(guides, max(2.0, self._guide_m / 1e6)))
         self._step_m = float(np.clip(ground.cell_m, 4.0, 10.0))
@@ -84,9 +86,16 @@ class Land:
         factor[away] += (full - 1) * astray[away]
         step_m = (length_m / counts)[line]
         floor_m = np.maximum(behind_m, ahead_m) - _DIP_M
+        for centre, depth_m in self._cuts:
+            floor_m -= depth_m * (np.hypot(*(middle - centre).T) < _CUT_M)
         low_m = np.minimum(behind_m, ahead_m)
         ceiling_m = low_m + self.height_m - self.lowered_m(middle)
         return Steps(first, middle, step_m, step_m * factor, floor_m, low_m, ceiling_m)
+
+    def cut(self, xy: Floats, depth_m: float) -> None:
+        """Let the pipe lie this much deeper near a source whose water is below the ground."""
+        if depth_m > 0:
+            self._cuts.append((xy, min(depth_m, _DEEPEST_CUT_M)))
 
     def lower(self, xy: Floats, reach_m: float, by_m: float, most_m: float) -> None:
         """Allow the grade line less height near these points, by up to `most_m` in all."""

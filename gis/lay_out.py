@@ -132,6 +132,8 @@ def lay_out(
         - _INLET_LOSS_M
         for source, ground_m in zip(sources, source_m)
     }
+    for node, level_m in levels.items():
+        land.cut(source_xy[node], source_m[node] - level_m)
     mesh = land.mesh(np.vstack([source_xy, *(riser.xy for riser in risers)]), bounds)
 
     above_m = criteria.outlet_head_m + criteria.outlet_valve_loss_m + _FITTINGS_M

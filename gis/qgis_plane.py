@@ -35,7 +35,8 @@ def is_on_earth(crs: Any) -> bool:
 
 def unit_m(crs: Any) -> float:
     """Metres to a unit of a CRS that is not on earth."""
-    if not crs.isValid() or crs.isGeographic():
+    # QGIS 3.22 gives degrees for a GeoPackage that was saved with no CRS.
+    if not crs.isValid() or crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceDegrees:
         return 1.0
     metres = QgsUnitTypes.DistanceUnit.DistanceMeters
     return float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres))

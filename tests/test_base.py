@@ -165,9 +165,12 @@ def test_a_plane_works_after_the_thread_that_first_made_it_has_ended(qgis_app):
     assert found == pytest.approx([100 / 0.9996] * 4, abs=0.01)
 
 
-def test_input_without_a_crs_gives_output_without_one(provider):
+def test_input_without_a_crs_gives_output_without_one(provider, tmp_path):
     drawn = layer([line((0, 0), (900, 0))])
     drawn.setCrs(QgsCoordinateReferenceSystem())
     out = copy(PIPES=drawn)["OUT"]
     assert not out.crs().isValid()
     assert rows(copy(PIPES=out)["OUT"])[0]["length_m"] == 900
+    for name in ("saved.gpkg", "saved.shp"):
+        saved = copy(PIPES=drawn, OUT=str(tmp_path / name))["OUT"]
+        assert rows(copy(PIPES=saved)["OUT"])[0]["length_m"] == 900

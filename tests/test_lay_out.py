@@ -142,6 +142,11 @@ def test_a_valley_is_crossed_only_if_the_pipe_bears_it(tmp_path, depth, system, 
         assert "low ground" in out["parcels"]["far"]["reason"]
 
 
+def test_a_canal_in_cut_feeds_the_land_that_falls_away_from_it(tmp_path):
+    out = laid(tmp_path, FAR, level=99.0)
+    assert (out["UNREACHED"], design(out)["ERRORS"]) == (0, 0)
+
+
 def test_copied_parcels_and_a_long_way_to_little_land_are_warned_of(tmp_path):
     out = laid(tmp_path, {"one": (1100, 0, 1150, 50), "copy": (1100, 0, 1150, 50)})
     assert {row["rule"] for row in rows(out["OUT_FINDINGS"])} == {"overlap", "long_route"}

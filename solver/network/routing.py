@@ -224,12 +224,15 @@ class Tree:
     def _search(self, node: int, taken: Ints, need_m: float, limit_m: float) -> tuple[Floats, Ints]:
         """Cheapest routes out from a node, ending at the first pipe met, where the head may do."""
         mesh = self.mesh
-        least_m = need_m + self.gradient * np.hypot(*(mesh.xy - mesh.xy[node]).T)
-        open_: Bools = self._best_m + _SLACK_M >= least_m
-        open_[taken] = False
-        open_[node] = True
-        usable = open_[mesh.start] & (mesh.ceiling_m >= least_m[mesh.end])
-        weights = np.where(usable, mesh.weight_m, np.inf)
+        away_m = np.sqrt(np.einsum("ij,ij->i", *[mesh.xy - mesh.xy[node]] * 2))
+        least_m = need_m + self.gradient * away_m
+        passable: Bools = (self._best_m + _SLACK_M >= least_m) & (away_m <= limit_m)
+        passable[taken] = False
+        passable[node] = True
+        links = np.flatnonzero(np.repeat(passable, np.diff(mesh.first)))
+        links = links[mesh.ceiling_m[links] >= least_m[mesh.end[links]]]
+        weights = np.full(len(mesh.start), np.inf)
+        weights[links] = mesh.weight_m[links]
         reach_m, before = dijkstra(
             mesh.matrix(weights), indices=node, return_predecessors=True, limit=limit_m
         )
