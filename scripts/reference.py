@@ -33,7 +33,10 @@ qgis_process run standpipe:design -- PIPES=pipes.geojson SOURCES=sources.geojson
 
 A choice is given by its number. On Debian 12 the command is `qgis_process.bin`, and on Windows it
 is `qgis_process-qgis` or `qgis_process-qgis-ltr` in the OSGeo4W Shell. The output layers' columns
-are in the [field reference](reference-fields.md)."""
+are in the [field reference](reference-fields.md).
+
+In the batch dialog of QGIS 3.22, leave HTML outputs empty: it writes them, and then stops with a
+Python error of its own."""
 
 
 def _plain(text: str) -> str:

@@ -7,6 +7,7 @@ import pytest
 import released
 from installed import Profile
 from qgis.core import (
+    Qgis,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
@@ -33,6 +34,13 @@ def destinations(algorithm, folder):
     }
 
 
+def plain(value):
+    """A sum's last bit differs from one process to another."""
+    if isinstance(value, float):
+        return round(value, 6)
+    return value.asWkt(3) if hasattr(value, "asWkt") else value
+
+
 def contents(files):
     """Each layer's attributes, each folder's names, and whether each other file has anything."""
 
@@ -40,7 +48,7 @@ def contents(files):
         if not path.exists():  # an output that this case does not call for
             return None
         if path.suffix == ".gpkg":
-            return [{**row, "geometry": row["geometry"].asWkt(3)} for row in rows(path)]
+            return [{key: plain(value) for key, value in row.items()} for row in rows(path)]
         return sorted(x.name for x in path.iterdir()) if path.is_dir() else path.stat().st_size > 0
 
     return {key: content(Path(path)) for key, path in files.items()}
@@ -99,13 +107,16 @@ def test_twice_in_the_batch_dialog(name, cases, alone, provider, project, tmp_pa
     panel.checkLoadLayersOnCompletion.setChecked(False)
     panel.addRow()
     runs = [destinations(algorithm, tmp_path / str(row)) for row in range(2)]
+    if Qgis.QGIS_VERSION_INT < 32800:
+        # This dialog raises a TypeError of its own when it lists any algorithm's HTML output.
+        runs = [{k: path for k, path in each.items() if path[-5:] != ".html"} for each in runs]
     for row, files in enumerate(runs):
         for key, value in cases[name].items():
             panel.wrappers[row][panel.parameter_to_column[key]].setParameterValue(value, context)
         for key, path in files.items():
             panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[key]).setValue(path)
     dialog.runAlgorithm()
-    assert [contents(files) for files in runs] == [alone(name)] * 2
+    assert [contents(files) for files in runs] == [{key: alone(name)[key] for key in runs[0]}] * 2
 
 
 @pytest.fixture(scope="module")
