@@ -213,10 +213,10 @@ def villages(folder: Path) -> Rows:
 
 
 def damage(folder: Path) -> Rows:
-    seconds, (read, refused) = cpu_seconds(lambda: fuzz(range(1000, 13_000)))
+    seconds, (read, refused) = cpu_seconds(lambda: fuzz(range(1000, 5000)))
     yield "damaged INP files", read, refused, 0, seconds
     start, outcomes = time.process_time(), []
-    for seed in range(2000):
+    for seed in range(1000):
         try:
             outcomes.append("wrong" if faults(solve(tangled(seed))) else "sound")
         except InputError:

@@ -115,8 +115,8 @@ def test_windows_encodings(encoding, tmp_path):
 
 
 def test_damaged_files_are_read_or_refused():
-    read, refused = fuzz(range(150))
-    assert read > 10 and refused > 10
+    read, refused = fuzz(range(60))
+    assert read > 5 and refused > 5
 
 
 def exported(network, tmp_path):

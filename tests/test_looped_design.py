@@ -47,7 +47,7 @@ def test_a_ring_is_designed_checked_and_studied(tmp_path):
     assert run("operation", CASES=3, **layers(out))["UNIFORMITY"] == pytest.approx(100, abs=0.1)
 
 
-@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("count", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_loop_keeps_to_one_size_or_two(count, tmp_path):
     out = design(tmp_path, LOOP_SIZES=count)
     require_sound(out, tmp_path)
@@ -71,6 +71,7 @@ def test_two_sources_share_the_supply_beside_a_branched_network(tmp_path):
     assert {"source_overflows", "loop_flows"} <= rules(out, "warning")
 
 
+@pytest.mark.slow
 def test_a_pump_lifts_no_more_than_the_ring_needs(tmp_path):
     out = design(tmp_path, sources=[((0, 0), None)], OUTLET_HEAD=4)
     require_sound(out, tmp_path)
@@ -78,8 +79,11 @@ def test_a_pump_lifts_no_more_than_the_ring_needs(tmp_path):
     assert min(heads_m) == pytest.approx(4, abs=0.015)
 
 
+@pytest.mark.slow
 def test_an_outlet_above_the_source_is_an_error(tmp_path):
-    assert "outlet_head" in rules(design(tmp_path, OUTLET_HEAD=5), "error")
+    out = design(tmp_path, OUTLET_HEAD=5)
+    assert rules(out, "error") == {"outlet_head"}
+    assert max(pipe["dn_mm"] for pipe in rows(out["OUT_PIPES"])) <= 800
 
 
 def test_a_loop_in_a_semi_closed_system_is_refused(tmp_path):

@@ -53,7 +53,7 @@ def grade_line_gap_m(design, tmp_path):
     return np.abs(gaps_m).max()
 
 
-@pytest.mark.parametrize("system", [0, 1, 2])
+@pytest.mark.parametrize("system", [0, 1, pytest.param(2, marks=pytest.mark.slow)])
 def test_ridge_farm_has_our_grade_line_in_epanet(system, data, tmp_path):
     folder = data / "schemes/ridge_farm"
     inputs = {

@@ -192,7 +192,8 @@ def test_random_networks_agree_with_epanet(seed, tmp_path):
     "name",
     [
         *(f"networks/{name}" for name in ("Net1", "Net3", "Net6", "CTown", "Exnet", "MarchiRural")),
-        *("networks/BWSN2", "networks/Blacksburg_as_published"),
+        pytest.param("networks/BWSN2", marks=pytest.mark.slow),
+        "networks/Blacksburg_as_published",
         *(f"least_cost/{name}" for name in ("two_loop", "hanoi", "balerma")),
     ],
 )

@@ -172,13 +172,16 @@ class _Looped:
             choice = LoopSizer(self.site, self.drawn_m3s, conditions).choose(start, budget, step)
             now = self._build(choice, water_m)
             rounds.append(now)
-            stuck = number > 3 and np.array_equal(choice.option, rounds[-2].choice.option)
-            if (number and not now.lack) or (stuck and choice.lack):
+            stuck = number > 2 and np.array_equal(choice.option, rounds[-2].choice.option)
+            if (number and not now.lack) or (stuck and (choice.lack or reserve_m.min() < 0)):
                 break
             short_m = now.need_m - now.hgl_m
+            if number == 1 and choice.lack:  # or every pipe would grow, for a few centimetres
+                reserve_m -= np.maximum(short_m + 2 * _IN_HAND_M, 0.0) * (short_m > 0)
             speed_mps = conditions.max_velocity_mps
             if number > 1 and not choice.lack:
-                reserve_m += np.where(conditions.is_cut & (short_m > 0), short_m + _IN_HAND_M, 0.0)
+                missed = conditions.is_cut & (short_m > 0) & (reserve_m > 0)
+                reserve_m += np.where(missed, short_m + _IN_HAND_M, 0.0)
                 speed_mps *= min(most_mps / now.fastest_mps, 1.0)
             conditions = replace(
                 conditions,
@@ -232,8 +235,10 @@ class _Looped:
         )
         need_m = np.maximum(site.outlet_level_m, top_m) + MARGIN_M
         fastest_mps = max(abs(velocity_mps(p.flow_m3s, p.size.inner_m)) for p in pipes)
-        over_m = max(water_m.max() - p.invert_m.min() - p.size.max_head_m for p in pipes)
-        lack = max((need_m - hgl_m).max(), 0) + max(over_m, 0)
+        overs_m = (
+            water_m.max() - p.invert_m.min() - p.size.max_head_m for p in pipes if not p.existing
+        )
+        lack = max((need_m - hgl_m).max(), 0) + sum(max(over_m, 0) for over_m in overs_m)
         lack += max(fastest_mps - criteria.max_velocity_mps, 0)
         return _Round(
             design, choice, water_m, leaving_m, hgl_m, laid_m, need_m, fitting_k, fastest_mps, lack

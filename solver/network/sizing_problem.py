@@ -96,9 +96,13 @@ class Budget:
     def seconds_left(self) -> float:
         return self.seconds - (time.monotonic() - self._start)
 
+    @property
+    def used(self) -> float:
+        by_clock = (time.monotonic() - self._start) / max(self.seconds, 1e-9)
+        return max(by_clock, self._taken / self.steps)
+
     def left(self, until: float = 1.0) -> bool:
         """Whether less than this share is used. Reports progress, and raises on a cancel."""
-        by_clock = (time.monotonic() - self._start) / max(self.seconds, 1e-9)
-        used = max(by_clock, self._taken / self.steps)
+        used = self.used
         self.progress(min(used, 1.0))
         return used < until

@@ -6,9 +6,11 @@ stops getting cheaper. The sizes that the network came with play no part.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from .sizing_moves import Improver, Trial
 from .sizing_problem import Budget, SizingProblem
 from .sizing_trees import Trees
@@ -17,14 +19,31 @@ _TREE_SHARE = 0.3  # of the budget, at most, for the first tree
 _SHAKES_PER_PIPE = 3  # without a gain, before a round ends
 _ROUNDS_PER_DIGIT = 0.7  # without a gain, for each digit in the number of possible designs
 _MOST_REMEMBERED = 100_000  # designs × pipes
+_HOPELESS_SHARE = 0.6  # of the budget, to find any sound design
+_GIVEN_UP_M = 0.1  # of the most head that a node can get, where that is too little
 _WORSE_ACCEPTED = 0.1  # of the mean cost of a pipe
 
 
 def search_sizes(
     problem: SizingProblem, budget: Budget, seed: int = 0, until: float = 1.0
 ) -> Trial:
-    """The cheapest sound design found, or else the one that comes nearest to the limits."""
-    return _Search(problem, budget, seed, until).run()
+    """The cheapest sound design found. Failing that, nodes that fall short get nearly the most
+    that was found for them, and the other pipes are sized as usual."""
+    search = _Search(problem, budget, seed, until)
+    best = search.run()
+    if not best.lack or not np.isfinite(best.lack):
+        return best
+    eased = _Search(
+        replace(problem, min_head_m=within_reach(problem.min_head_m, best)), budget, seed, until
+    )
+    cheaper = eased.run(give_up=False)
+    return replace(cheaper, lack=cheaper.lack + best.lack) if cheaper.cost < best.cost else best
+
+
+def within_reach(min_head_m: Floats, nearest: Trial) -> Floats:
+    """The heads to ask for, where the nearest design misses some."""
+    head_m = nearest.state.head_m
+    return np.where(head_m < min_head_m, head_m - _GIVEN_UP_M, min_head_m)
 
 
 class _Search:
@@ -33,10 +52,13 @@ class _Search:
         self.generator = np.random.default_rng(seed)
         self.trees = Trees(problem)
         self.improver = Improver(problem, self.generator, budget)
+        self._give_up = True
         self._known: dict[bytes, Trial] = {}
         self.best = self.improver.best_of([problem.largest])
 
-    def run(self) -> Trial:
+    def run(self, give_up: bool = True) -> Trial:
+        """With `give_up`, it ends early while no sound design has been found."""
+        self._give_up = give_up
         length_m = self.problem.network.links.length_m + 1.0
         forest, idle = self.trees.nearest(length_m), 0
         self._resized(self.best, exact=False)  # a fair design at once, whatever the budget
@@ -45,7 +67,8 @@ class _Search:
         while idle <= patience and self._goes_on():
             before = self.best
             if first or self.generator.random() < 0.5:
-                until = self.until * (_TREE_SHARE if first else 1.0)
+                used = self.budget.used
+                until = used + (self._limit - used) * (_TREE_SHARE if first else 1.0)
                 forest = self.trees.search(forest, self.generator, self.budget, until)
             self._shake(
                 self._polished(self._improved(self.trees.options(self.trees.cut(forest), False)))
@@ -55,13 +78,17 @@ class _Search:
         return self.best
 
     def _goes_on(self) -> bool:
-        return self.budget.left(self.until)
+        return self.budget.left(self._limit)
+
+    @property
+    def _limit(self) -> float:
+        return self.until * (_HOPELESS_SHARE if self._give_up and self.best.lack else 1.0)
 
     def _improved(self, option: Ints, held: Ints | None = None) -> Trial:
         key = option.tobytes() + (b"" if held is None else np.sort(held).tobytes())
         if key in self._known:  # small networks come back to the same start again and again
             return self._known[key]
-        trial = self.improver.improve(option, held, self.until)
+        trial = self.improver.improve(option, held, self._limit)
         if len(self._known) * len(option) < _MOST_REMEMBERED:
             self._known[key] = trial
         self.best = min(self.best, trial, key=lambda each: each.worth)

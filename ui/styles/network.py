@@ -117,7 +117,7 @@ def style_links(layer: QgsVectorLayer) -> None:
 def style_solved_links(layer: QgsVectorLayer) -> None:
     bands = _bands('coalesce("vel_mps", 0)', list(_SPEEDS_MPS), "m/s")
     colors = ("#9db8cf", "#2ba3e0", "#1a66cc", "#7a3fc4", symbols.AMBER, symbols.RED)
-    arrow = layer.featureCount() <= 4 * _FEW
+    arrow = layer.featureCount() <= _FEW
     entries = [
         (test, _with_the_flow(symbols.line(color, 0.4 + 0.12 * rank, arrow)), text)
         for rank, ((test, text), color) in enumerate(zip(bands, colors))
