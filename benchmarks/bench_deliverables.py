@@ -14,7 +14,7 @@ SHEET_M = 850
 MOST_GROWTH = 1.25  # from the middle size to the largest
 
 
-def scheme(folder, lines, length_m):
+def scheme(folder: Path, lines: int, length_m: int) -> dict[str, object]:
     """Separate lines 300 m apart down a gentle slope, with an outlet every 200 m."""
     ys = [300 * index for index in range(lines)]
     extent = (-300, -300, length_m + 300, ys[-1] + 300)
@@ -32,7 +32,7 @@ def scheme(folder, lines, length_m):
     return {"DEM": terrain, **{k: design[f"OUT_{k}"] for k in ("PIPES", "STRUCTURES", "PROFILE")}}
 
 
-def main():
+def main() -> int:
     table, passed = [], True
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
