@@ -151,6 +151,7 @@ def test_stands_are_dragged_added_pinned_and_removed_with_undo(desk):
         assert desk.figures() == figures and not desk.results.caution()
 
 
+@pytest.mark.slow
 def test_a_stand_that_is_needed_can_be_removed_and_the_findings_say_so(desk):
     while desk.view.movable:
         menu = desk.dock.stands.menu(desk.dock, next(iter(desk.view.movable)), 0)
@@ -189,6 +190,7 @@ def test_the_profile_follows_the_map_and_the_pointer(desk, tmp_path):
         desk.dock.export(tmp_path / "absent" / "profile.png")
 
 
+@pytest.mark.slow
 def test_a_surge_envelope_is_drawn_until_the_design_changes(desk):
     def highest():
         levels = {level.key: level.level_m for level in desk.view.section.levels}
@@ -215,6 +217,7 @@ def load(project, name, **parameters):
         details.postProcessor().postProcessLayer(loaded, context, None)
 
 
+@pytest.mark.slow
 def test_drains_and_other_runs_are_shown_each_with_its_own_layers(desk):
     inputs = {key: desk.layer(key) for key in ("PIPES", "SOURCES", "OUTLETS", "DEM")}
     load(desk.project, "design", **inputs, SYSTEM=2, SURGE_RISERS=False)

@@ -10,7 +10,6 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsProject,
-    QgsRasterBandStats,
     QgsRasterContourRenderer,
     QgsRasterLayer,
 )
@@ -32,8 +31,7 @@ def load_terrain(project: QgsProject, path: Path | str) -> QgsRasterLayer:
             tr('"{path}" is not a DEM. Choose a raster with one band of heights.', path=path)
         )
     provider = layer.dataProvider()
-    wanted = QgsRasterBandStats.Stats.Min | QgsRasterBandStats.Stats.Max
-    heights = provider.bandStatistics(1, wanted, layer.extent(), _CELLS_SAMPLED)
+    heights = provider.bandStatistics(1, extent=layer.extent(), sampleSize=_CELLS_SAMPLED)
     relief = heights.maximumValue - heights.minimumValue
     if 0 < relief < 30_000:  # more means that its nodata value is not declared
         interval = round_step(relief / 50)
