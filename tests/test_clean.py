@@ -71,6 +71,7 @@ def test_a_town_with_unsnapped_ends_regains_its_connections(data):
     assert len(found & true) > 0.98 * max(len(true), len(found))
 
 
+@pytest.mark.slow
 def test_at_a_tight_tolerance_the_gaps_listed_would_join_the_whole_town(data):
     out = run("clean", PIPES=data / "layers" / "ky4_disconnected_pipes.geojson")
     network_of = {row["name"]: row["network"] for row in rows(out["OUT_PIPES"])}
