@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..findings import ERROR, NOTE, WARNING
-from ..hydraulics.friction import gradient, velocity_head_m, velocity_mps
+from ..hydraulics.friction import HAZEN_WILLIAMS_FLOW_POWER, gradient, velocity_head_m, velocity_mps
 from ..language import tr
 from . import design as kinds
 from .criteria import Criteria, System
@@ -261,7 +261,10 @@ def _check_with_outlets_shut(node: Node, network: Network, verdict: Verdict) -> 
             name=node.row.label,
             flow=1000 * flow_m3s,
         )
-        verdict.add(NOTE, "backs_up", node.row, level_m, limit_m, "", message)
+        weir_m = given(node.row, "hgl_in_m", "hgl_in_m")
+        share = max(limit_m - weir_m, 0.0) / max(level_m - weir_m, TOLERANCE_M)
+        passes_m3s = flow_m3s * share ** (1 / HAZEN_WILLIAMS_FLOW_POWER)
+        verdict.add(NOTE, "backs_up", node.row, 1000 * passes_m3s, 1000 * flow_m3s, "", message)
 
 
 def _check_outlet(row: Structure, node: Node, criteria: Criteria, verdict: Verdict) -> None:
