@@ -16,7 +16,7 @@ from ..solver.language import tr
 from ..solver.language import translatable as _
 from .base import LINE, POINT, Algorithm
 from .run import Run
-from .scheme_parameters import add_snapping, read_snapping
+from .scheme_parameters import add_materials, add_snapping, add_surveyed_levels, read_snapping
 from .settings import add_settings, read_settings
 
 _BASIC = ("MANNING_N", "MAX_FILL", "DRAINAGE_COEFFICIENT", "MIN_COVER", "MAX_DEPTH", "MIN_SLOPE")
@@ -81,12 +81,7 @@ class Drains(Algorithm):
             ),
         )
         add_settings(self, DrainCriteria, _BASIC)
-        self.add_text(
-            "MATERIALS",
-            tr("Only these materials"),
-            help=tr("Words of the catalogue's materials, with commas between, such as: PN4, GRP."),
-            advanced=True,
-        )
+        add_materials(self)
         self.add_flag(
             "CATALOGUE_N",
             tr("Take Manning's n from the catalogue"),
@@ -94,14 +89,7 @@ class Drains(Algorithm):
             help=tr("For the sizes that have a manning_n there."),
             advanced=True,
         )
-        self.add_layer(
-            "LEVELS",
-            tr("Surveyed ground levels"),
-            POINT,
-            optional=True,
-            advanced=True,
-            help=tr("Points along the routes with ground_m or a Z, which override the DEM."),
-        )
+        add_surveyed_levels(self)
         add_snapping(self)
         for key, _name, layer, usual, label in _FIELDS:
             words = tr("Only needed if it is not called {field}.", field=usual)

@@ -48,14 +48,7 @@ def add_scheme_parameters(algorithm: Algorithm) -> None:
         help=tr("A raster of ground levels, in any CRS. Without it, the lines' Z is the ground."),
     )
     add_catalogue(algorithm)
-    algorithm.add_layer(
-        "LEVELS",
-        tr("Surveyed ground levels"),
-        POINT,
-        optional=True,
-        advanced=True,
-        help=tr("Points along the routes with ground_m or a Z, which override the DEM."),
-    )
+    add_surveyed_levels(algorithm)
     add_snapping(algorithm)
     for key, label, layer, usual in (
         ("NAME_FIELD", tr("Field of the lines' names"), "PIPES", "name"),
@@ -133,11 +126,26 @@ def add_catalogue(algorithm: Algorithm) -> None:
         help=tr("The prices of the shipped catalogues are placeholders."),
         advanced=True,
     )
+    add_materials(algorithm)
+
+
+def add_materials(algorithm: Algorithm) -> None:
     algorithm.add_text(
         "MATERIALS",
         tr("Only these materials"),
         help=tr("Words of the catalogue's materials, with commas between, such as: PN4, GRP."),
         advanced=True,
+    )
+
+
+def add_surveyed_levels(algorithm: Algorithm) -> None:
+    algorithm.add_layer(
+        "LEVELS",
+        tr("Surveyed ground levels"),
+        POINT,
+        optional=True,
+        advanced=True,
+        help=tr("Points along the routes with ground_m or a Z, which override the DEM."),
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ..gis.drain_tables import drain_frames, is_drain_design, read_drains
 from ..gis.fields.drains import PIPES, PROFILE, STRUCTURES
 from ..gis.fields.table import FINDINGS
-from ..gis.qgis_sinks import findings_frame
+from ..gis.findings_table import findings_frame
 from ..solver.drainage.checker import check_drains
 from ..solver.drainage.criteria import Balance
 from ..solver.drainage.model import DrainDesign

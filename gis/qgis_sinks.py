@@ -12,7 +12,6 @@ from qgis.PyQt.QtGui import QTransform
 
 from ..solver.language import tr
 from .fields.table import Table
-from .findings_table import findings_frame  # noqa: F401
 from .qgis_plane import Plane
 
 _TYPE_NAMES = {str: ("QString", "String"), int: ("Int", "Int"), float: ("Double", "Double")}
