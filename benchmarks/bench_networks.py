@@ -135,15 +135,14 @@ def town(pipes: int, looped: float) -> Network:
 
 
 def scale(folder: Path) -> Rows:
-    for looped in (0.2, 1.0):
-        network, path = town(100_000, looped), folder / "town.inp"
-        path.write_bytes(inp_text(network, []).encode())
-        reading, imported = cpu_seconds(lambda path=path: read_inp(path))
-        ours, solution = cpu_seconds(lambda one=imported.network: solve(one), 2)
-        megabytes = peak_megabytes(lambda one=imported.network: solve(one))
-        loops = len(network.links) - len(network.nodes) + 1
-        gap_m = head_gap(solution, epanet(path, None))
-        yield len(network.links), loops, reading, ours, epanet_seconds(path, 1), megabytes, gap_m
+    path = folder / "town.inp"
+    path.write_bytes(inp_text(town(100_000, 0.2), []).encode())
+    reading, network = cpu_seconds(lambda: read_inp(path).network)
+    ours, solution = cpu_seconds(lambda: solve(network), 2)
+    megabytes = peak_megabytes(lambda: solve(network))
+    loops = len(network.links) - len(network.nodes) + 1
+    gap_m = head_gap(solution, epanet(path, None))
+    yield len(network.links), loops, reading, ours, epanet_seconds(path, 1), megabytes, gap_m
 
 
 def catalogue(rows: Any) -> list[PipeSize]:
