@@ -9,7 +9,7 @@ from epanet_peer import random_inp
 
 from standpipe.gis.inp_reader import parse_inp, read_inp
 from standpipe.solver.catalogue import PipeSize
-from standpipe.solver.errors import CancelledError
+from standpipe.solver.errors import CancelledError, InputError
 from standpipe.solver.findings import count_errors
 from standpipe.solver.network.model import Kind, Links, Network, Nodes
 from standpipe.solver.network.sizing import Limits, size_network
@@ -127,6 +127,13 @@ def test_networks_with_pumps_and_valves_get_a_sound_design_at_once(seed):
     sized = size_network(network, catalogue(), Limits(30), split=True, seconds=0.3)
     assert not count_errors(sized.findings)
     assert sized.solution.pressure_m[~sized.solution.network.nodes.is_source].min() >= 30 - 1e-4
+
+
+def test_an_old_scipy_splits_trees_and_says_why_not_loops(monkeypatch):
+    monkeypatch.setattr("scipy.__version__", "1.5.4")
+    assert size_network(small(5, 0), catalogue(), Limits(25), split=True).total_cost > 0
+    with pytest.raises(InputError, match=r"scipy 1\.6"):
+        size_network(small(5, 2), catalogue(), Limits(25), split=True)
 
 
 def test_a_search_can_be_cancelled():

@@ -19,7 +19,7 @@ from .model import Kind, Network, Solution
 from .pipe_law import PipeLaw
 from .sizing_problem import Budget, SizingProblem, ranked_options
 from .sizing_search import search_sizes
-from .sizing_split import Built, build, split_sizes
+from .sizing_split import Built, build, require_highs, split_sizes
 from .sizing_trees import Trees
 from .steady import Solver, solve
 from .tree_sizing import size_split
@@ -94,6 +94,8 @@ def size_network(
             note = tr("Where no size gives a node its pressure, it gets the most that it can.")
         return finish(cut.shares(sizing), widest.flow_m3s, note)
 
+    if split:
+        require_highs()
     safe = replace(
         problem,
         min_head_m=problem.min_head_m + _MARGIN_M,

@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from scipy import sparse
 from scipy.optimize import linprog
 
 from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..language import tr
 from .devices import flow_bounds
 from .forest import summing
 from .model import Kind, Network, Nodes, Solution, unused_name
@@ -24,6 +27,16 @@ class _Answer:
     cost: float
     share: Floats
     flow_m3s: Floats
+
+
+def require_highs() -> None:
+    if np.lib.NumpyVersion(scipy.__version__) < "1.6.0":
+        raise InputError(
+            tr(
+                "Splitting pipes in a looped network needs scipy 1.6 or later. Turn splitting off, "
+                "or update QGIS."
+            )
+        )
 
 
 def split_sizes(problem: SizingProblem, sound: Solution, share: Floats, budget: Budget) -> Floats:
