@@ -29,11 +29,14 @@ def lay_inverts_m(
     criteria: Criteria,
     progress: Progress = SILENT,
     weight: Floats | None = None,
+    laid: dict[bytes, Floats] | None = None,
 ) -> Floats:
     """The invert at every station, each line starting at the level of the one that it leaves.
 
-    Depth counts `weight` times over at a station.
+    Depth counts `weight` times over at a station. `laid` remembers the lines from call to call,
+    so that only those whose ceiling or ends have changed are laid again.
     """
+    laid = {} if laid is None else laid
     ceiling_m = ceiling_m.copy()
     for twin, station in stations.twins.items():
         ceiling_m[station] = min(ceiling_m[station], ceiling_m[twin])
@@ -48,15 +51,19 @@ def lay_inverts_m(
         start = 0
         for end in sorted({*ends, len(members) - 1}):
             part = members[start : end + 1]
-            invert_m[part] = lay_grade_m(
-                np.append(0.0, np.cumsum(stations.length_m[part[1:]])),
-                ceiling_m[part],
-                criteria.min_fall_percent / 100,
-                criteria.min_rise_percent / 100,
-                invert_m[part[0]],
-                invert_m[stations.twins.get(part[-1], part[-1])],
-                None if weight is None else weight[part],
-            )
+            ends_m = invert_m[[part[0], stations.twins.get(part[-1], part[-1])]]
+            key = np.concatenate([part[-1:], ends_m, ceiling_m[part]]).tobytes()
+            if key not in laid:
+                laid[key] = lay_grade_m(
+                    np.append(0.0, np.cumsum(stations.length_m[part[1:]])),
+                    ceiling_m[part],
+                    criteria.min_fall_percent / 100,
+                    criteria.min_rise_percent / 100,
+                    ends_m[0],
+                    ends_m[1],
+                    None if weight is None else weight[part],
+                )
+            invert_m[part] = laid[key]
             start = end
     return invert_m
 

@@ -21,7 +21,7 @@ from .procedure import place_by_procedure
 from .site import EASY_VELOCITY_MPS, MARGIN_M, Placement, Site, Stand
 from .sizing import Plan, size_pipes
 
-_MOST_GRADES = 3
+_MOST_GRADES = 4
 _TOLERATED_SHARE_OF_COST = 0.003
 _SAME_LACK_M = 0.01
 _SHARE_WORTH_DARING = 0.02
@@ -45,22 +45,38 @@ def plan_site(site: Site, progress: Progress = SILENT) -> Plan:
     weight = np.where(
         plan.site.limit_m - plan.pressed_m < _NEAR_THE_LIMIT_M, _WEIGHT_NEAR_THE_LIMIT, 1.0
     )
+    top_ceiling_m, free = _top_ceiling_m(site), plan
+    laid: dict[bytes, Floats] = {}
     for attempt in range(_MOST_GRADES):
         step = progress.part(1 - 0.65 / 4**attempt, 1 - 0.65 / 4 ** (attempt + 1))
         by_station_m = _by_station_m(site, room_m)
-        ceiling_m = _top_ceiling_m(site) - by_station_m
-        invert_m = lay_inverts_m(site.stations, ceiling_m, site.criteria, step.part(0, 0.3), weight)
+        invert_m = lay_inverts_m(
+            site.stations,
+            top_ceiling_m - by_station_m,
+            site.criteria,
+            step.part(0, 0.3),
+            weight,
+            laid,
+        )
         graded = site.graded(invert_m, by_station_m)
-        free = plan = plan_on_grade(graded, step.part(0.3, 0.9))
+        # A grade that is only a little deeper seldom needs other stands.
+        kept = _sized(graded, free.placement, step.part(0.3, 0.3)) if attempt else None
+        free = plan = (
+            kept if kept and _as_good(kept, free) else plan_on_grade(graded, step.part(0.3, 0.9))
+        )
         if np.any(_tallest_by_span_m(free) > room_m):
             fitted = graded.restricted(site.heights_m <= room_m[:, None])
             plan = _sized(fitted, free.placement, step.part(0.9, 1))
         best = plan if best is None else better(best, plan)
-        dearer = plan.cost - free.cost > _TOLERATED_SHARE_OF_COST * free.cost
-        if not dearer and plan.lack_m <= free.lack_m + 1e-6:
+        if _as_good(plan, free):
             break
         room_m = np.maximum(room_m, _tallest_by_span_m(free))
     return best or plan
+
+
+def _as_good(plan: Plan, other: Plan) -> bool:
+    dearer = plan.cost - other.cost > _TOLERATED_SHARE_OF_COST * other.cost
+    return not dearer and plan.lack_m <= other.lack_m + 1e-6
 
 
 def better(one: Plan, other: Plan) -> Plan:
