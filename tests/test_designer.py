@@ -109,6 +109,16 @@ def test_losses_by_fitting_add_up_by_hand():
     assert sum(pipe.local_m for pipe in design.pipes) == pytest.approx(expected_m)
 
 
+def test_one_vent_on_a_tee_serves_all_its_branches():
+    lines = [[(0, 0), (200, 0), (560, 0)], [(200, 0), (450, 250)], [(200, 0), (450, -250)]]
+    case = scheme(lambda x, y: 100 - 0.01 * x, lines, {line[-1]: 10 for line in lines}, 101)
+    design = design_scheme(case, replace(CLOSED, surge_risers=False))
+    assert {row.xy for row in of_kind(design, "vent", "air_valve")} == {
+        (200, 0),
+        *(line[-1] for line in lines),
+    }
+
+
 def test_the_grade_does_not_copy_ripples():
     chainage_m = np.arange(0, 2001, 5.0)
     ceiling_m = 100 - 0.005 * chainage_m + np.random.default_rng(1).normal(0, 0.12, len(chainage_m))

@@ -99,26 +99,39 @@ def _at_intervals(network: Network) -> list[Addition]:
     since_m = dict.fromkeys(ahead_m, 0.0)
     for node in network.order:
         for pipe in node.leaving:
-            along_m = pipe.chainage_m - pipe.chainage_m[0]
-            last_m, next_m = -since_m[node.row.id], pipe.length_m + ahead_m[pipe.to_id]
-            while next_m - last_m > most_m:
-                wanted_m = last_m + (next_m - last_m) / math.ceil((next_m - last_m) / most_m)
-                end = network.end_of(pipe)
-                if wanted_m > pipe.length_m and last_m + most_m >= pipe.length_m + _longest_step_m(
-                    end
-                ):
-                    break
-                point = max(int(np.searchsorted(along_m, wanted_m, side="right")) - 1, 0)
-                at_end = wanted_m > pipe.length_m - _SHARE_A_NODE_WITHIN_M
-                if at_end and pipe.length_m - last_m <= most_m and not end.is_vented:
-                    point = len(along_m) - 1
-                if along_m[point] <= last_m:
-                    break
+            last_m, end = -since_m[node.row.id], network.end_of(pipe)
+            while (point := _next_vent(pipe, end, last_m, ahead_m, most_m)) is not None:
                 found.append((pipe.id, pipe.chainage_m[point], vent))
-                last_m = along_m[point]
-            if not network.end_of(pipe).is_vented:
+                last_m = pipe.chainage_m[point] - pipe.chainage_m[0]
+            if not end.is_vented:
                 since_m[pipe.to_id] = max(since_m[pipe.to_id], pipe.length_m - last_m)
     return found
+
+
+def _next_vent(
+    pipe: Pipe, end: Node, last_m: float, ahead_m: dict[str, float], most_m: float
+) -> int | None:
+    """The pipe's point for the vent after the one at `last_m` along it, if it needs one."""
+    along_m = pipe.chainage_m - pipe.chainage_m[0]
+    to_end_m = along_m[-1] - last_m
+    gap_m = to_end_m + ahead_m[pipe.to_id]
+    if gap_m <= most_m or to_end_m <= 0:
+        return None
+    wanted_m = last_m + gap_m / math.ceil(gap_m / most_m)
+    if to_end_m <= most_m and not end.is_vented:
+        onward_m = [onward.length_m + ahead_m[onward.to_id] for onward in end.leaving]
+        # One vent on a tee does the work of one on each branch.
+        serves_a_tee = len(onward_m) > 1 and any(
+            math.ceil((to_end_m + length_m) / most_m) > math.ceil(length_m / most_m)
+            for length_m in onward_m
+        )
+        last_chance = to_end_m + _longest_step_m(end) > most_m
+        if serves_a_tee or abs(wanted_m - along_m[-1]) < _SHARE_A_NODE_WITHIN_M:
+            return len(along_m) - 1
+        if wanted_m > along_m[-1]:
+            return len(along_m) - 1 if last_chance else None
+    point = max(int(np.searchsorted(along_m, wanted_m, side="right")) - 1, 0)
+    return point if along_m[point] > last_m else None
 
 
 def _longest_step_m(node: Node) -> float:
