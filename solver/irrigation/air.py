@@ -126,7 +126,8 @@ def _next_vent(
             for length_m in onward_m
         )
         last_chance = to_end_m + _longest_step_m(end) > most_m
-        if serves_a_tee or abs(wanted_m - along_m[-1]) < _SHARE_A_NODE_WITHIN_M:
+        is_near = abs(wanted_m - along_m[-1]) < _SHARE_A_NODE_WITHIN_M
+        if serves_a_tee or (is_near and not end.is_turning_point(-1)):
             return len(along_m) - 1
         if wanted_m > along_m[-1]:
             return len(along_m) - 1 if last_chance else None
