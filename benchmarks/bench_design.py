@@ -19,6 +19,7 @@ from harness import cpu_seconds, data_folder, print_table
 
 _LATERALS_TO_A_BLOCK = 10
 _BLOCK_KM = 10
+_PEER_SECONDS = 200  # if HiGHS has not closed its gap by then, the ratio is a lower bound
 
 
 def joint() -> bool:
@@ -42,7 +43,7 @@ def joint() -> bool:
     site = at_even_depth(survey_site(scheme, place_stations(scheme), criteria))
     ours, plan = cpu_seconds(lambda: plan_on_grade(site), 3)
     whole, design = cpu_seconds(lambda: design_scheme(scheme, criteria))
-    theirs, peer = cpu_seconds(lambda: solve_stands(site, seconds=1200))
+    theirs, peer = cpu_seconds(lambda: solve_stands(site, seconds=_PEER_SECONDS))
     print_table(
         "ridge_farm, semi-closed, 5% local losses",
         ["Method", "Cost", "CPU s", "Times faster than HiGHS"],
@@ -69,6 +70,7 @@ def trees() -> bool:
         return [len(problems[0].depths), ours, theirs, theirs / ours, abs(sizing.cost / cost - 1)]
 
     rows = [row(reach_back) for reach_back in (None, 100, 20)]
+    # The third is far deeper than a real network, and shows the trend; no target is set on it.
     header = ["Depth in pipes", "Ours, s", "HiGHS, s", "Times faster", "Cost difference"]
     print_table("Split-pipe sizing of 10,000 pipes", header, rows)
     return min(row[3] for row in rows[:2]) >= 3 and max(row[4] for row in rows) <= 1e-6
