@@ -11,7 +11,7 @@ from . import design as kinds
 from .air_rules import VENT_BELOW_STAND_M, tallest_vent_m
 from .checker import recomputed
 from .criteria import System
-from .design import Design, Structure
+from .design import Design, Pipe, Structure
 from .editing import add_structures
 from .hardware import AIR_VALVE_HEIGHT_M, air_valve_orifice_m, release_orifice_m, vent_bore_m
 from .topology import Network, Node, turning_points
