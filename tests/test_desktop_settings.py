@@ -149,3 +149,14 @@ def test_a_catalogue_is_pasted_saved_exported_and_reaches_the_design(workspace, 
     again.catalogue.set_rows([])
     again.catalogue.import_file(tmp_path / "ours.csv")
     assert again.catalogue.rows() == workspace.catalogue()
+
+
+def test_open_settings_outlive_a_refresh_of_the_toolbox(workspace, provider):
+    dialog = settings(workspace)
+    provider.refreshAlgorithms()
+    outlets = QgsVectorLayer(f"Point?crs={CRS}&field=litres:double", "farms", "memory")
+    workspace.project.addMapLayer(outlets)
+    dialog.layers["OUTLETS"].blockSignals(True)  # an error in a slot would abort the run
+    dialog.layers["OUTLETS"].setLayer(outlets)
+    dialog.reading.refresh_fields()
+    assert dialog.reading.editors["FLOW_FIELD"].findText("litres") > 0

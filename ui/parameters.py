@@ -14,8 +14,12 @@ def algorithm(name: str) -> Any:
 
 
 def plain_parameters(name: str) -> list[Any]:
-    """Those of an algorithm that are neither layers nor files."""
-    return [each for each in algorithm(name).parameterDefinitions() if each.type() in _PLAIN_TYPES]
+    """Those of an algorithm that are neither layers nor files.
+
+    They are copies, since QGIS deletes the algorithm's own whenever it refreshes the toolbox.
+    """
+    definitions = algorithm(name).parameterDefinitions()
+    return [each.clone() for each in definitions if each.type() in _PLAIN_TYPES]
 
 
 def default_settings() -> dict[str, Any]:
