@@ -28,9 +28,14 @@ def opened(path):
             en.deleteproject(project)
 
 
-def epanet(path, accuracy=1e-7):
-    """Heads (m) and flows (L/s) by name at the start time. `accuracy=None` keeps the file's."""
+def epanet(path, accuracy=1e-7, bores=None):
+    """Heads (m) and flows (L/s) by name at the start time. `accuracy=None` keeps the file's.
+
+    `bores` gives some pipes another diameter, in the file's unit.
+    """
     with opened(path) as (en, project):
+        for name, bore in (bores or {}).items():
+            en.setlinkvalue(project, en.getlinkindex(project, name), en.DIAMETER, bore)
         if accuracy:
             en.setoption(project, en.ACCURACY, accuracy)
             en.setoption(project, en.TRIALS, 500)

@@ -192,7 +192,7 @@ def test_random_networks_agree_with_epanet(seed, tmp_path):
     "name",
     [
         *(f"networks/{name}" for name in ("Net1", "Net3", "Net6", "CTown", "Exnet", "MarchiRural")),
-        pytest.param("networks/BWSN2", marks=pytest.mark.slow),
+        "networks/BWSN2",
         "networks/Blacksburg_as_published",
         *(f"least_cost/{name}" for name in ("two_loop", "hanoi", "balerma")),
     ],
@@ -202,3 +202,14 @@ def test_public_networks_agree_with_epanet(name, data):
     solution = solve(read_inp(data / f"{name}.inp").network)
     assert head_gap(solution, peer) < 0.02
     assert solution.trapped.sum() == (5 if "BWSN2" in name else 0)
+
+
+def test_shut_in_nodes_agree_with_epanet_once_its_rounding_is_out_of_the_way(data):
+    """EPANET adds a closed link's leak to a wide pipe's conductance, and loses its digits."""
+    path = data / "networks" / "BWSN2.inp"
+    solution = solve(read_inp(path).network)
+    nodes, links = solution.network.nodes, solution.network.links
+    still = solution.trapped[links.start] & solution.trapped[links.end]
+    assert still.sum() == 3
+    peer = epanet(path, bores=dict.fromkeys(links.id[still], 1.0))  # they carry no flow
+    assert solution.head_m == pytest.approx([peer.head[name] for name in nodes.id], abs=0.002)
