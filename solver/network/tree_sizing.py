@@ -154,7 +154,8 @@ def _merge_curves(problem: TreeProblem, width_m: Floats, slope: Floats) -> tuple
     """The upstream head at which each hull segment starts to be taken, and each node's ceiling.
 
     A depth's curves lie end to end in flat arrays: each kink has the node that owns it, its head,
-    and the slope lost there.
+    and the slope lost there. On a deep tree the arrays are short and numpy's calls are the cost,
+    so array methods stand in for its functions.
     """
     reachable_m = problem.reachable_m
     low_m = needs_up(
@@ -170,6 +171,7 @@ def _merge_curves(problem: TreeProblem, width_m: Floats, slope: Floats) -> tuple
 
     price = np.zeros(len(low_m)) if problem.head_cost_per_m is None else problem.head_cost_per_m
     free_m = low_m if problem.free_head_m is None else problem.free_head_m
+    is_paid, foot_m = price > 0, low_m + problem.least_loss_m
     ceiling_m = np.array(problem.max_head_m, dtype=float)
     start_m = np.zeros_like(width_m)
     place = np.zeros(len(low_m), dtype=np.intp)
@@ -177,7 +179,7 @@ def _merge_curves(problem: TreeProblem, width_m: Floats, slope: Floats) -> tuple
 
     for nodes in reversed(problem.depths):
         place[nodes] = np.arange(len(nodes))
-        paid = nodes[price[nodes] > 0]
+        paid = nodes[is_paid[nodes]]
         if len(paid):
             node = np.concatenate([node, paid])
             head_m = np.concatenate([head_m, free_m[paid]])
@@ -197,25 +199,27 @@ def _merge_curves(problem: TreeProblem, width_m: Floats, slope: Floats) -> tuple
         span_m = head_m.copy()
         span_m[1:] -= head_m[:-1]
         span_m[first] = head_m[first] - low_m[nodes[owner[first]]]
-        row, column = np.nonzero(width_m[nodes])
+        row, column = width_m[nodes].nonzero()
         links = nodes[row]
         owner = np.concatenate([row, owner])
         span_m = np.concatenate([width_m[links, column], span_m])
         steep = np.concatenate([slope[links, column], steep])
-        order = np.argsort(owner * 256.0 - np.log(steep), kind="stable")
+        order = (owner * 256.0 - np.log(steep)).argsort(kind="stable")
         owner, span_m, steep = owner[order], span_m[order], steep[order]
 
         first = _firsts(owner)
-        head_m = np.cumsum(span_m)
-        offset_m = low_m[nodes] + problem.least_loss_m[nodes]
+        head_m = span_m.cumsum()
+        offset_m = foot_m[nodes]
         offset_m[owner[first]] -= head_m[first] - span_m[first]
         head_m += offset_m[owner]
-        own = np.flatnonzero(order < len(row))
-        start_m[links[order[own]], column[order[own]]] = head_m[own] - span_m[own]
+        own = (order < len(row)).nonzero()[0]
+        segment = order[own]
+        start_m[links[segment], column[segment]] = head_m[own] - span_m[own]
 
         drop = steep.copy()
         drop[:-1] -= steep[1:]
-        drop[first[1:] - 1] = steep[first[1:] - 1]
+        last = first[1:] - 1
+        drop[last] = steep[last]
         kink = drop > 1e-12 * steep
         node, head_m, drop = problem.parent[nodes][owner[kink]], head_m[kink], drop[kink]
     return start_m, ceiling_m
@@ -231,7 +235,7 @@ def _sum_branches(
     low_m, high_m = low_m[nodes], high_m[nodes]
     above = head_m >= high_m[owner]
     beyond = np.bincount(owner[above], drop[above], len(nodes))
-    capped = np.flatnonzero((beyond > 0) & (high_m > low_m))
+    capped = ((beyond > 0) & (high_m > low_m)).nonzero()[0]
     inside = ~above & (head_m > low_m[owner])
     owner = np.concatenate([owner[inside], capped])
     head_m = np.concatenate([head_m[inside], high_m[capped]])
@@ -240,16 +244,16 @@ def _sum_branches(
         return owner, head_m, drop
 
     # Each curve gets its own stretch of the number line, so that one sort orders them all.
-    shift_m = np.cumsum(high_m - low_m + 1.0) - high_m
-    order = np.argsort(head_m + shift_m[owner], kind="stable")
+    shift_m = (high_m - low_m + 1.0).cumsum() - high_m
+    order = (head_m + shift_m[owner]).argsort(kind="stable")
     owner, head_m, drop = owner[order], head_m[order], drop[order]
 
     # Taking each curve's total back out keeps a steep curve's rounding out of its neighbours.
     first = _firsts(owner)
-    last = np.append(first[1:], len(owner)) - 1
+    last = np.concatenate([first[1:], [len(owner)]]) - 1
     step = drop.copy()
     step[last[:-1]] -= np.add.reduceat(drop, first)[1:]
-    steep = np.cumsum(step[::-1])[::-1]
+    steep = step[::-1].cumsum()[::-1]
     carried = np.zeros(len(nodes))
     carried[owner[last]] = steep[last] - drop[last]
     return owner, head_m, np.maximum(steep - carried[owner], drop)
@@ -257,6 +261,7 @@ def _sum_branches(
 
 def _firsts(owner: Ints) -> Ints:
     """Where each run of equal values starts."""
-    starts = np.ones(len(owner), dtype=bool)
-    starts[1:] = owner[1:] != owner[:-1]
-    return np.flatnonzero(starts)
+    starts = np.empty(len(owner), dtype=bool)
+    starts[:1] = True
+    np.not_equal(owner[1:], owner[:-1], out=starts[1:])
+    return starts.nonzero()[0]
