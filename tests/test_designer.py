@@ -15,7 +15,8 @@ from standpipe.solver.irrigation.criteria import Criteria, Demand, Method, Syste
 from standpipe.solver.irrigation.designer import design_scheme
 from standpipe.solver.irrigation.grade import lay_grade_m
 from standpipe.solver.irrigation.planning import at_even_depth, plan_on_grade
-from standpipe.solver.irrigation.site import survey_site
+from standpipe.solver.irrigation.site import Stand, survey_site
+from standpipe.solver.irrigation.sizing import size_pipes
 from standpipe.solver.irrigation.stations import place_stations
 
 STANDARD = Criteria(method=Method.STANDARD)
@@ -279,3 +280,31 @@ def test_the_joint_search_is_within_one_percent_of_the_integer_programme(seed):
     assert plan.placement.stands
     assert not plan.lack_m
     assert plan.cost == pytest.approx(peer.fun, rel=0.01)
+
+
+@pytest.mark.parametrize("method", list(Method))
+def test_an_open_reach_is_widened_past_a_hollow_to_keep_its_head_in_bounds(method):
+    def ground(x):
+        return np.interp(x, [0, 200, 300, 700], [100, 91.6, 96, 95])
+
+    case = straight(ground, 700, {700: 58}, 104)
+    design = design_scheme(case, Criteria(system=System.OPEN, method=method, add_stands=False))
+    assert not rules(design)
+    sizes_m = [pipe.size.dn_m for pipe in sorted(design.pipes, key=lambda p: p.chainage_m[0])]
+    assert sizes_m == sorted(sizes_m, reverse=True)
+    assert sizes_m[0] <= 0.315  # which would do all the way
+
+
+def test_a_float_stand_that_cannot_cover_its_pipe_counts_as_a_lack():
+    def site_at(level_m):
+        one_size = catalogue(18)[4:5]
+        case = straight(lambda x: 100 - 0.02 * x, 600, {600: 60}, level_m, pipes=one_size)
+        return at_even_depth(survey_site(case, place_stations(case), STANDARD))
+
+    plan = plan_on_grade(site_at(103))
+    assert plan.lack_m == 0
+    (station,), valve = plan.placement.stands, hardware.FLOAT_VALVES[0]
+    spare_m = plan.served_m[station] - valve.loss_m(0.06) - plan.site.lowest_water_m(station)
+    placement = replace(plan.placement, stands={station: Stand(valve)})
+    starved = size_pipes(site_at(103 - spare_m - 0.05), placement)
+    assert starved.lack_m == pytest.approx(0.05, abs=0.005)

@@ -21,6 +21,7 @@ from .site import MARGIN_M, Placement, Site
 from .stretches import Stretches, cut_stretches
 
 _MOST_ROUNDS = 12
+_MOST_HOLLOWS = 4  # in one stretch
 _WORTH_ANOTHER_ROUND_M = 0.05
 
 
@@ -48,10 +49,33 @@ def size_pipes(
     if np.any((plan.pressed_m > stretches.limit_m + MARGIN_M) & (stretches.limit_m < site.limit_m)):
         # A level had to rise above the one that the classes were chosen for.
         placement = replace(placement, level_m=np.maximum(placement.level_m, plan.pressed_m))
-        plan = _size_stretches(
-            cut_stretches(site, placement), placement, never_grow, progress.part(1, 1)
-        )
+        stretches = cut_stretches(site, placement)
+        plan = _size_stretches(stretches, placement, never_grow, progress.part(1, 1))
+    if site.is_open:
+        plan = _eased_past_hollows(plan, stretches, never_grow, progress.part(1, 1))
     return plan
+
+
+def _eased_past_hollows(
+    plan: Plan, stretches: Stretches, never_grow: bool, progress: Progress
+) -> Plan:
+    """An open reach backs up from its weir, so only the pipe past a hollow lowers the head in it.
+
+    A stretch lays its larger size first, which would spend that pipe above the hollow. So it is cut
+    there.
+    """
+    best, cuts = plan, []
+    for _ in range(_MOST_HOLLOWS):
+        over_m = plan.pressed_m - stretches.limit_m
+        hollows = _worst_of_each_link(stretches.is_end, over_m, over_m > 1e-6)
+        hollows = hollows[~stretches.is_end[hollows]]
+        if not best.lack_m or not len(hollows):
+            break
+        cuts += (hollows + 1).tolist()
+        stretches = cut_stretches(plan.site, plan.placement, cuts)
+        plan = _size_stretches(stretches, plan.placement, never_grow, progress)
+        best = plan if plan.lack_m < best.lack_m - MARGIN_M else best
+    return best
 
 
 def _size_stretches(
@@ -160,6 +184,8 @@ def _plan(
         given_m = site.fixed_level_m(station)
         if given_m is not None:
             worst_m[station], water_m[station] = given_m - water_m[station], given_m
+        elif not site.is_open:
+            worst_m[station] = site.lowest_water_m(station) - water_m[station]
     for root, source in site.sources.items():
         chosen = float(head_m[tree.arrives[root] + 1])
         water_m[root] = chosen if source.pumped else site.supply_level_m(root)

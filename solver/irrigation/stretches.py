@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,7 +83,8 @@ class Stretches:
         return friction_m + k * site.span_velocity_head_m[site.span, option]
 
 
-def cut_stretches(site: Site, placement: Placement) -> Stretches:
+def cut_stretches(site: Site, placement: Placement, cuts: Sequence[int] = ()) -> Stretches:
+    """`cuts` are further pieces at which a stretch begins."""
     criteria, length_m = site.criteria, site.stations.length_m
     is_stand = np.zeros(len(length_m), dtype=bool)
     is_stand[list(placement.stands)] = True
@@ -101,6 +103,7 @@ def cut_stretches(site: Site, placement: Placement) -> Stretches:
     for first, stop in zip(bounds[:-1][mixed], bounds[1:][mixed]):
         _lengthen_classes(rank[first:stop], length_m[first:stop], criteria.min_stretch_m)
     begins |= np.diff(rank, prepend=-1) != 0
+    begins[list(cuts)] = True
 
     starts = np.flatnonzero(begins)
     of_piece, span = np.cumsum(begins) - 1, site.span[starts]
