@@ -35,8 +35,8 @@ A choice is given by its number. On Debian 12 the command is `qgis_process.bin`,
 is `qgis_process-qgis` or `qgis_process-qgis-ltr` in the OSGeo4W Shell. The output layers' columns
 are in the [field reference](reference-fields.md).
 
-In the batch dialog of QGIS 3.22, leave HTML outputs empty: it writes them, and then stops with a
-Python error of its own."""
+The batch dialog of QGIS 3.22 and 3.40 shows a Python error of its own when it lists an HTML output.
+Every file is written all the same; leave HTML outputs empty to avoid the error."""
 
 
 def _plain(text: str) -> str:

@@ -1,5 +1,7 @@
 """Every algorithm writes the same in a model, in batch mode and in qgis_process as run alone."""
 
+import sys
+import time
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
 )
+from qgis.PyQt.QtCore import QCoreApplication
 from qgis_helpers import rows, run
 from smallest_cases import smallest_cases
 
@@ -96,7 +99,7 @@ def test_as_a_step_of_a_saved_model(name, cases, alone, provider, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
-def test_twice_in_the_batch_dialog(name, cases, alone, provider, project, tmp_path):
+def test_twice_in_the_batch_dialog(name, cases, alone, provider, project, tmp_path, monkeypatch):
     from processing.core.ProcessingConfig import ProcessingConfig
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
@@ -107,8 +110,11 @@ def test_twice_in_the_batch_dialog(name, cases, alone, provider, project, tmp_pa
     panel.checkLoadLayersOnCompletion.setChecked(False)
     panel.addRow()
     runs = [destinations(algorithm, tmp_path / str(row)) for row in range(2)]
+    # The dialog raises a TypeError of its own when it lists any algorithm's HTML output. Newer ones
+    # pass it to the hook and go on.
+    raised = []
+    monkeypatch.setattr(sys, "excepthook", lambda _kind, error, _trace: raised.append(str(error)))
     if Qgis.QGIS_VERSION_INT < 32800:
-        # This dialog raises a TypeError of its own when it lists any algorithm's HTML output.
         runs = [{k: path for k, path in each.items() if path[-5:] != ".html"} for each in runs]
     for row, files in enumerate(runs):
         for key, value in cases[name].items():
@@ -116,7 +122,13 @@ def test_twice_in_the_batch_dialog(name, cases, alone, provider, project, tmp_pa
         for key, path in files.items():
             panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[key]).setValue(path)
     dialog.runAlgorithm()
+    deadline = time.monotonic() + 120
+    while dialog.cancelButton().isEnabled():  # newer dialogs run their rows in the background
+        assert time.monotonic() < deadline, "the batch did not end"
+        QCoreApplication.processEvents()
+        time.sleep(0.01)
     assert [contents(files) for files in runs] == [{key: alone(name)[key] for key in runs[0]}] * 2
+    assert [text for text in raised if "addResult() missing" not in text] == []
 
 
 @pytest.fixture(scope="module")
