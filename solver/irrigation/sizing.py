@@ -66,10 +66,12 @@ def _eased_past_hollows(
     """
     best, cuts = plan, []
     for _ in range(_MOST_HOLLOWS):
+        if not best.lack_m:
+            break
         over_m = plan.pressed_m - stretches.limit_m
         hollows = _worst_of_each_link(stretches.is_end, over_m, over_m > 1e-6)
         hollows = hollows[~stretches.is_end[hollows]]
-        if not best.lack_m or not len(hollows):
+        if not len(hollows):
             break
         cuts += (hollows + 1).tolist()
         stretches = cut_stretches(plan.site, plan.placement, cuts)
