@@ -26,6 +26,13 @@ from standpipe.ui.workspace import Workspace
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
+def wait_while(busy):
+    deadline = time.monotonic() + 120
+    while busy():
+        assert time.monotonic() < deadline, "the run did not end"
+        QTest.qWait(20)
+
+
 def add(layer, shape, **values):
     feature = QgsFeature(layer.fields())
     feature.setGeometry(QgsGeometry.fromWkt(shape))
@@ -77,10 +84,7 @@ class Desk:
 
     def finish(self):
         """Wait for the run; returns the error that the user was shown, or ""."""
-        deadline = time.monotonic() + 120
-        while self.jobs.busy:
-            assert time.monotonic() < deadline
-            QTest.qWait(20)
+        wait_while(lambda: self.jobs.busy)
         error = self.messages.box.text() if self.messages.box.isVisible() else ""
         self.messages.box.close()
         return error

@@ -1,12 +1,12 @@
 """Every algorithm writes the same in a model, in batch mode and in qgis_process as run alone."""
 
 import sys
-import time
 from functools import cache
 from pathlib import Path
 
 import pytest
 import released
+from desk import wait_while
 from installed import Profile
 from qgis.core import (
     Qgis,
@@ -17,7 +17,6 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
 )
-from qgis.PyQt.QtCore import QCoreApplication
 from qgis_helpers import rows, run
 from smallest_cases import smallest_cases
 
@@ -121,12 +120,10 @@ def test_twice_in_the_batch_dialog(name, cases, alone, provider, project, tmp_pa
             panel.wrappers[row][panel.parameter_to_column[key]].setParameterValue(value, context)
         for key, path in files.items():
             panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column[key]).setValue(path)
+    dialog.show()  # a hidden one deletes itself when its run ends
     dialog.runAlgorithm()
-    deadline = time.monotonic() + 120
-    while dialog.cancelButton().isEnabled():  # newer dialogs run their rows in the background
-        assert time.monotonic() < deadline, "the batch did not end"
-        QCoreApplication.processEvents()
-        time.sleep(0.01)
+    wait_while(dialog.cancelButton().isEnabled)  # newer dialogs run their rows in the background
+    dialog.close()
     assert [contents(files) for files in runs] == [{key: alone(name)[key] for key in runs[0]}] * 2
     assert [text for text in raised if "addResult() missing" not in text] == []
 
