@@ -39,6 +39,13 @@ def stalled_pumps(solution: Solution) -> Bools:
     return by_power & (solution.loss_m < -MOST_LIFT_M)
 
 
+def backed_valves(solution: Solution) -> Bools:
+    """Shut-in valves that hold their level only by pumping a closed link's seepage backwards."""
+    links = solution.network.links
+    holds = (solution.state == State.ACTIVE) & (solution.flow_m3s <= 0)
+    return holds & solution.trapped[links.start] & solution.trapped[links.end]
+
+
 def review(solution: Solution) -> Iterator[Finding]:
     yield from _unsolved_parts(solution)
     yield from _suction(solution)
@@ -62,6 +69,12 @@ def _parts(network: Network, marked: Bools) -> Iterator[list[int]]:
         yield part.tolist()
 
 
+def _shut_around(solution: Solution, part: list[int]) -> list[str]:
+    links, shut = solution.network.links, np.flatnonzero(solution.state == State.CLOSED)
+    touches = np.isin(links.start[shut], part) | np.isin(links.end[shut], part)
+    return list(links.id[shut[touches]])
+
+
 def _unsolved_parts(solution: Solution) -> Iterator[Finding]:
     network, nodes = solution.network, solution.network.nodes
     for part in _parts(network, np.isnan(solution.head_m)):
@@ -83,6 +96,8 @@ def _unsolved_parts(solution: Solution) -> Iterator[Finding]:
                 names=names,
                 demand=demand_lps,
             )
+            if shut := _shut_around(solution, part):
+                message += " " + tr("These links to them are shut: {names}.", names=_some(shut))
         severity, xy = ERROR if draws else WARNING, network.node_xy(part[0])
         yield Finding(severity, rule, nodes.id[part[0]], message, xy, float(demand_lps))
     for part in _parts(network, solution.trapped):

@@ -17,7 +17,7 @@ from .model import Kind, Network, Solution, State
 from .newton import Newton
 from .nodal import NodalEquations
 from .pipe_law import PipeLaw
-from .review import no_solution, review, stalled_pumps
+from .review import backed_valves, no_solution, review, stalled_pumps
 
 _CELLS_AT_ONCE = 40_000  # links × cases: more would fall out of the processor's cache
 
@@ -32,10 +32,13 @@ def solve(network: Network) -> Solution:
     [60.0, 10.6]
     """
     solution = Solver(network).solve_many().case(0)
-    stalled = stalled_pumps(solution)
-    if stalled.any():
-        shut = network.with_links(closed=network.links.closed | stalled)
-        solution = replace(Solver(shut).solve_many().case(0), network=network)
+    closed = network.links.closed
+    for idle_in in (stalled_pumps, backed_valves):
+        idle = idle_in(solution)
+        if idle.any():
+            closed = closed | idle
+            solver = Solver(network.with_links(closed=closed))
+            solution = replace(solver.solve_many().case(0), network=network)
     if not solution.converged:
         raise no_solution(network)
     return replace(solution, findings=tuple(review(solution)))
