@@ -1,6 +1,7 @@
 """The network solver and sizing against EPANET, and fuzzing of the INP reader.
 
-With no argument all parts run; else name some of: heads, speed, scale, sizing, fuzz.
+With no argument all parts run; else name some of: heads, speed, scale, sizing, fuzz. A folder
+named after `heads` adds its INP files to those compared.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from epanet_peer import epanet, head_gap, opened, random_inp
+from epanet_peer import converged_epanet, epanet, head_gap, opened, random_inp
 from inp_fuzzing import fuzz
 from tangled_networks import faults, tangled
 
@@ -39,17 +40,36 @@ def verdict(name: str, met: bool) -> str:
 
 
 def heads(folder: Path) -> Rows:
-    for path in sorted(
-        [*data_folder().glob("networks/*"), *data_folder().glob("least_cost/*.inp")]
-    ):
-        solution = solve(read_inp(path).network)
-        gap_m = head_gap(solution, epanet(path))
-        yield path.stem, int(solution.trapped.sum()), gap_m, verdict(path.stem, gap_m < 0.02)
+    folders = [data_folder() / "networks", data_folder() / "least_cost"]
+    folders += [Path(word) for word in sys.argv[1:] if Path(word).is_dir()]
+    for path in (path for each in folders for path in sorted(each.glob("*.inp"))):
+        yield path.stem, *gaps_in_head(path)
     gaps_m, path = [], folder / "random.inp"
     for seed in range(300):
         path.write_text(random_inp(seed))
-        gaps_m.append(head_gap(solve(read_inp(path).network), epanet(path)))
-    yield "300 random networks", "", float(np.max(gaps_m)), verdict("random", np.max(gaps_m) < 0.02)
+        solution = solve(read_inp(path).network)
+        gaps_m.append([head_gap(solution, peer(path)) for peer in (epanet, converged_epanet)])
+    plain_m, gap_m = np.max(gaps_m, axis=0).tolist()
+    yield "300 random networks", "", "", plain_m, gap_m, verdict("random", gap_m < 0.02)
+
+
+def gaps_in_head(path: Path) -> tuple[Any, ...]:
+    try:
+        solution = solve(read_inp(path).network)
+    except InputError:
+        try:
+            epanet(path, None)
+        except Exception:  # the toolkit raises no narrower class
+            return "", "", "", "", "both refuse it"
+        return "", "", "", "", verdict(path.stem, False)
+    # EPANET forces a demand that is cut off through the shut links, so it is taken out.
+    served = ~np.isnan(solution.head_m)
+    peer = converged_epanet(path, solution.network.nodes.id[~served])
+    if min(peer.head.values()) < -1e9:
+        return "", "", "", "", "its bores are placeholders"
+    plain_m, gap_m = (head_gap(solution, each, served) for each in (epanet(path, None), peer))
+    counts = int(solution.trapped.sum()), int((~served).sum())
+    return *counts, plain_m, gap_m, verdict(path.stem, gap_m < 0.02)
 
 
 def epanet_seconds(path: Path, repeats: int) -> float:
@@ -226,7 +246,12 @@ def damage(folder: Path) -> Rows:
 
 
 PARTS = (
-    ("heads", heads, "Heads against EPANET", ("network", "shut-in nodes", "gap (m)", "0.02 m")),
+    (
+        "heads",
+        heads,
+        "Heads against EPANET",
+        ("network", "shut in", "cut off", "gap, own options (m)", "converged (m)", "0.02 m"),
+    ),
     ("speed", speed, "Speed", ("work", "ours (ms)", "EPANET (ms)", "ratio", "target")),
     (
         "scale",

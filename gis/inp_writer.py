@@ -144,6 +144,8 @@ def _link_sections(network: Network, nodes: list[str], names: list[str]) -> dict
 def _options(network: Network) -> Rows:
     nodes, links = network.nodes, network.links
     rows: Rows = [("Units", "LPS"), ("Trials", 200), ("Accuracy", 1e-5)]
+    # Undamped, EPANET can shut a valve on an early trial and never open it again.
+    rows += [("Damplimit", 0.01), ("Checkfreq", 10), ("Maxcheck", 100)]
     for row in np.flatnonzero(links.kind == Kind.PIPE)[:1]:
         rows.append(("Headloss", next(key for key, law in LAWS.items() if law == links.law[row])))
         rows.append(("Viscosity", links.viscosity_m2s[row] / EPANET_VISCOSITY_M2S))

@@ -1,5 +1,6 @@
 """EPANET itself, and seeded random networks written as its input files."""
 
+import re
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,11 @@ import pytest
 US_FLOWS = {"CFS": 28.317, "GPM": 0.06309, "MGD": 43.813, "IMGD": 52.617, "AFD": 14.276}
 SI_FLOWS = {"LPS": 1, "LPM": 1 / 60, "MLD": 11.574, "CMH": 1 / 3.6, "CMD": 1 / 86.4, "CMS": 1000}
 UNITS = {**US_FLOWS, **SI_FLOWS}  # L/s in one of each, roughly
+
+# Options of EPANET's solver, not of the network. The damping keeps it from shutting a valve on an
+# early trial. At the default RQTOL a closed link's seepage, which sets the head of a shut-in node,
+# is 1e-15 of a still pipe's conductance, and is lost in rounding.
+CONVERGED = b"\n[OPTIONS]\nDAMPLIMIT 0.01\nCHECKFREQ 10\nMAXCHECK 100\nRQTOL 1e-3\n"
 
 
 @contextmanager
@@ -28,14 +34,15 @@ def opened(path):
             en.deleteproject(project)
 
 
-def epanet(path, accuracy=1e-7, bores=None):
+def epanet(path, accuracy=1e-7, dry=()):
     """Heads (m) and flows (L/s) by name at the start time. `accuracy=None` keeps the file's.
 
-    `bores` gives some pipes another diameter, in the file's unit.
+    The nodes named in `dry` draw nothing.
     """
     with opened(path) as (en, project):
-        for name, bore in (bores or {}).items():
-            en.setlinkvalue(project, en.getlinkindex(project, name), en.DIAMETER, bore)
+        for node in (en.getnodeindex(project, name) for name in dry):
+            for demand in range(en.getnumdemands(project, node)):
+                en.setbasedemand(project, node, demand + 1, 0.0)
         if accuracy:
             en.setoption(project, en.ACCURACY, accuracy)
             en.setoption(project, en.TRIALS, 500)
@@ -69,15 +76,18 @@ def epanet(path, accuracy=1e-7, bores=None):
     return result
 
 
-def head_gap(solution, peer):
-    """The greatest difference in head from EPANET; NaN if we give no head somewhere.
+def converged_epanet(path, dry=()):
+    """The same network, with the solver options of `CONVERGED`."""
+    with TemporaryDirectory() as folder:
+        copy = Path(folder) / "converged.inp"
+        copy.write_bytes(re.split(rb"(?im)^\s*\[END\]", path.read_bytes())[0] + CONVERGED)
+        return epanet(copy, dry=dry)
 
-    Nodes shut in by closed links have no head of their own; EPANET's moves with its accuracy.
-    """
-    ours = dict(
-        zip(solution.network.nodes.id[~solution.trapped], solution.head_m[~solution.trapped])
-    )
-    return float(np.max([abs(head - peer.head[name]) for name, head in ours.items()]))
+
+def head_gap(solution, peer, among=slice(None)):
+    """The greatest difference in head from EPANET; NaN if we give no head somewhere."""
+    theirs = [peer.head[name] for name in solution.network.nodes.id[among]]
+    return float(np.abs(solution.head_m[among] - theirs).max())
 
 
 def random_inp(seed, devices=True):

@@ -140,6 +140,12 @@ def test_epanet_accepts_valves_wherever_they_were(tmp_path):
     assert agreed >= 10
 
 
+@pytest.mark.parametrize("seed", [25, 82, 146, 509, 520])
+def test_an_export_damps_epanet_where_it_would_shut_the_wrong_valve(seed, tmp_path):
+    network = tangled(seed)
+    assert head_gap(solve(network), exported(network, tmp_path)[0]) < 0.02
+
+
 def test_what_epanet_lacks_is_put_another_way(tmp_path):
     nodes = Nodes.of(
         ["top tank", "top_tank", "c", "d", "e", "alone"],

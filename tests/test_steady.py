@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from epanet_peer import epanet, head_gap, random_inp
+from epanet_peer import converged_epanet, epanet, head_gap, random_inp
 from tangled_networks import faults, tangled
 
 from standpipe.gis.inp_reader import parse_inp, read_inp
@@ -198,18 +198,31 @@ def test_random_networks_agree_with_epanet(seed, tmp_path):
     ],
 )
 def test_public_networks_agree_with_epanet(name, data):
-    peer = epanet(data / f"{name}.inp")
-    solution = solve(read_inp(data / f"{name}.inp").network)
-    assert head_gap(solution, peer) < 0.02
+    path = data / f"{name}.inp"
+    solution = solve(read_inp(path).network)
+    assert head_gap(solution, converged_epanet(path)) < 0.002
+    assert head_gap(solution, epanet(path), ~solution.trapped) < 0.02
     assert solution.trapped.sum() == (5 if "BWSN2" in name else 0)
 
 
-def test_shut_in_nodes_agree_with_epanet_once_its_rounding_is_out_of_the_way(data):
-    """EPANET adds a closed link's leak to a wide pipe's conductance, and loses its digits."""
-    path = data / "networks" / "BWSN2.inp"
+def test_a_valve_with_no_water_to_regulate_lets_shut_in_heads_lie_between_those_beyond():
+    links = {"kind": [0, Kind.PRV, 0], "setting": [NAN, 50, NAN], "closed": [1, 0, 1]}
+    solution = solve(network([45, NAN, NAN, 120], [0] * 4, [(0, 1), (1, 2), (2, 3)], **links))
+    assert solution.head_m == pytest.approx([45, 70, 95, 120], abs=1e-3)
+    assert solution.state[1] == State.CLOSED
+    assert rules(solution) == {("note", "shut_in")}
+
+
+def test_a_sustaining_valve_that_shuts_is_named_and_passes_nothing(tmp_path):
+    """EPANET forces the demand through the shut valve, so it is compared without that demand."""
+    path = tmp_path / "sustained.inp"
+    path.write_text(
+        "[JUNCTIONS]\na 0 5\nb 0 0\nc 0 2\n[RESERVOIRS]\nR 40\n[PIPES]\np R a 900 100 130\n"
+        "q b c 50 100 130\n[VALVES]\nkeeper a b 100 PSV 60\n[OPTIONS]\nUnits LPS\n"
+    )
     solution = solve(read_inp(path).network)
-    nodes, links = solution.network.nodes, solution.network.links
-    still = solution.trapped[links.start] & solution.trapped[links.end]
-    assert still.sum() == 3
-    peer = epanet(path, bores=dict.fromkeys(links.id[still], 1.0))  # they carry no flow
-    assert solution.head_m == pytest.approx([peer.head[name] for name in nodes.id], abs=0.002)
+    served = ~np.isnan(solution.head_m)
+    assert served.tolist() == [True, False, False, True]
+    assert head_gap(solution, epanet(path, dry=["c"]), served) < 0.002
+    (finding,) = solution.findings
+    assert finding.rule == "cut_off" and "keeper" in finding.message
