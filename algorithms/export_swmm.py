@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..gis.drain_tables import read_drains
 from ..gis.fields.drains import PIPES, PROFILE, STRUCTURES
 from ..solver.drainage.checker import check_drains
-from ..solver.drainage.swmm import swmm_text
+from ..solver.drainage.swmm import swmm_findings, swmm_text
 from ..solver.language import tr
 from ..solver.language import translatable as _
 from .base import LINE, POINT, Algorithm
@@ -43,7 +43,7 @@ class ExportSwmm(Algorithm):
     def calculate(self, run: Run) -> None:
         stored = read_drains(*(run.frame(key) for key in ("PIPES", "STRUCTURES", "PROFILE")))
         design = check_drains(stored.drains, stored.criteria, run.progress.part(0.0, 0.8))
-        run.findings += design.findings
+        run.findings += design.findings + swmm_findings(design)
         length_m = run.number("CONDUIT_LENGTH")
         to_map = run.plane.from_plane if run.plane else lambda xy: xy
         text = swmm_text(design, max(length_m, 0.5) if length_m else 0.0, to_map)

@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 from drain_cases import limburg_layers, mild_tree, small_tree, swmm_example
-from drain_peers import depths_beside_swmm, exhaustive_cost
+from drain_peers import exhaustive_cost
 from qgis_helpers import run
+from swmm_peer import UnsettledError, depths_beside_swmm, depths_on_graded_conduits
 
-from standpipe.solver.drainage.criteria import Balance, DrainCriteria
+from standpipe.solver.drainage.criteria import Balance, DrainCriteria, Surface
 from standpipe.solver.drainage.designer import design_drains
 
 
@@ -64,25 +65,45 @@ def mild_swmm() -> bool:
             (np.interp(at, drain.reach.distance_m, same[drain].depth_m), theirs)
             for drain, at, _, theirs in plain
         ]
-        rows.append((name, *(_gaps(each).max() for each in (plain, _nodes(energy, 2.5), crossed))))
-    header = ("outfall", "grade line, K = 1", "energy, as exported", "energy, SWMM given K = 1")
+        damped = _nodes(_designed(mild_tree(level), surface=Surface.DAMPED), 2.5)
+        compared = (damped, plain, _nodes(energy, 2.5), crossed)
+        rows.append((name, *(_gaps(each).max() for each in compared)))
+    header = ("outfall", "as in SWMM, K = 1", "grade line, K = 1", "energy, as exported")
+    header += ("energy, SWMM given K = 1",)
     print_table("Worst depth against SWMM, %: a mild tree in conduits of 2.5 m", header, rows)
-    return max(max(row[1:3]) for row in rows) <= 3
+    return max(max(row[1:4]) for row in rows) <= 3
+
+
+def _on_finest_conduits(design: Any) -> tuple[float, list[Any]]:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            return 0.5, depths_on_graded_conduits(design, Path(folder), 0.5)
+        except UnsettledError:
+            return 1.0, depths_on_graded_conduits(design, Path(folder), 1.0)
 
 
 def steep_swmm() -> bool:
-    """SWMM holds supercritical flow at normal depth, so that is all that it can judge."""
     path, rows = data_folder() / "drains" / "swmm_example1.inp", []
     for flow in (2, 5, 10, 20, 40):
-        nodes = _nodes(_designed(swmm_example(path, flow), manhole_k=0), 7.7)
-        middle = [row for row in nodes if abs(row[1] - row[0].reach.length_m / 2) < 0.01]
+        full, damped = (
+            _designed(swmm_example(path, flow, cell_m=4), manhole_k=0, surface=surface)
+            for surface in Surface
+        )
+        finest_m, nodes = _on_finest_conduits(damped)
+        same = dict(zip(damped.drains, full.drains))
+        crossed = [
+            (np.interp(at, drain.reach.distance_m, same[drain].depth_m), theirs)
+            for drain, at, _, theirs in nodes
+        ]
+        whole = _nodes(full, 7.7)
+        middle = [row for row in whole if abs(row[1] - row[0].reach.length_m / 2) < 0.01]
         normal = [(drain.normal_m, theirs) for drain, _, _, theirs in middle]
-        worst = (_gaps(each).max() for each in (normal, middle, nodes))
-        rows.append((flow, *worst, 100 * np.mean(_gaps(nodes) <= 3)))
-    header = ("L/s a catchment", "normal depth", "surface at mid-length", "surface anywhere")
-    title = "Worst depth against SWMM, %: its Example 1 in conduits of 7.6 m"
-    print_table(title, (*header, "share of nodes within 3%"), rows)
-    return max(row[1] for row in rows) <= 3
+        worst = (_gaps(each).max() for each in (nodes, normal, middle, crossed))
+        rows.append((flow, finest_m, len(nodes), *worst))
+    header = ("L/s a catchment", "shortest conduit (m)", "points", "as in SWMM, anywhere")
+    header += ("normal depth", "with jumps, at mid-length", "with jumps, anywhere")
+    print_table("Worst depth against SWMM, %: its Example 1", header, rows)
+    return max(max(row[3:5]) for row in rows) <= 3
 
 
 def growth() -> bool:

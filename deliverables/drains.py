@@ -11,7 +11,7 @@ from ..gis.fields.drains import PIPES, PROFILE, STRUCTURES
 from ..gis.fields.table import FINDINGS
 from ..gis.findings_table import findings_frame
 from ..solver.drainage.checker import check_drains
-from ..solver.drainage.criteria import Balance
+from ..solver.drainage.criteria import Balance, Surface
 from ..solver.drainage.model import DrainDesign
 from ..solver.drainage.rules import RULE_KEYS
 from ..solver.findings import Finding, count_errors
@@ -128,7 +128,20 @@ def _summary(design: DrainDesign) -> Schedule:
 
 
 def _method(design: DrainDesign) -> list[str]:
-    if design.criteria.balance == Balance.ENERGY:
+    is_damped = design.criteria.surface == Surface.DAMPED
+    if is_damped:
+        surface = tr(
+            "The water surface is marched upstream as in SWMM: the inertia of the flow fades out "
+            "between Froude numbers of 0.5 and 1, so there are no entry curves or jumps. Above the "
+            "crown it is the grade line of the full pipe."
+        )
+    else:
+        surface = tr(
+            "The water surface is marched by the standard step, upstream from critical depth or "
+            "the tailwater, and downstream where the flow is supercritical. A jump stands where "
+            "the specific forces balance. Above the crown it is the grade line of the full pipe."
+        )
+    if design.criteria.balance == Balance.ENERGY and not is_damped:
         manhole = tr(
             "Across a manhole the energy line falls by K·v²/2g, with v in the pipe that leaves "
             "(Azimi, Kouchakzadeh and Bayat). A lateral meets the water level in the manhole."
@@ -142,11 +155,7 @@ def _method(design: DrainDesign) -> list[str]:
             "Flows are steady and add up downstream. Normal depth and velocity follow Manning, "
             "Q = A·R^(2/3)·√S / n, in the part-full circle (Publication 105, eq. 2-1 to 2-9)."
         ),
-        tr(
-            "The water surface is marched by the standard step, upstream from critical depth or "
-            "the tailwater, and downstream where the flow is supercritical. A jump stands where "
-            "the specific forces balance. Above the crown it is the grade line of the full pipe."
-        ),
+        surface,
         manhole,
         tr(
             "Self-cleansing is checked at low flow by v = R^(1/6)/n · √(β·(s − 1)·d) "

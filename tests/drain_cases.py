@@ -73,7 +73,7 @@ def small_tree(seed):
     return scheme(lines, ground, catalogue=catalogue)
 
 
-def mild_tree(tailwater_m=10.62):
+def mild_tree(tailwater_m=10.62, **named):
     """Given pipes on mild slopes: a collector of two sizes, two laterals, a drowned outfall."""
     collector = [
         ([(0, 0), (100, 0)], drawn(8, 10.15, 10.0, 600)),
@@ -86,10 +86,10 @@ def mild_tree(tailwater_m=10.62):
         "A": [([(100, 0), (100, 100)], drawn(20, 10.55, 10.35, 400))],
         "B": [([(200, 0), (200, -100)], drawn(25, 10.60, 10.40, 400))],
     }
-    return scheme(lines, lambda x, y: 13.0, Outfall(level_m=tailwater_m))
+    return scheme(lines, lambda x, y: 13.0, Outfall(level_m=tailwater_m), **named)
 
 
-def swmm_example(path, flow_lps):
+def swmm_example(path, flow_lps, **named):
     """The conduits of a SWMM file in feet, with this steady flow from each catchment."""
     rows, section = {}, None
     for line in path.read_text().splitlines():
@@ -114,7 +114,7 @@ def swmm_example(path, flow_lps):
             follow(top, end, line, angle)
 
     follow(rows["[OUTFALLS]"][0][0], np.zeros(2), "main", 0.0)
-    return scheme(lines, lambda x, y: 312.0)
+    return scheme(lines, lambda x, y: 312.0, **named)
 
 
 def limburg_layers(collectors=2, joined=False):

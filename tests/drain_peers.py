@@ -1,4 +1,4 @@
-"""Independent answers for drains: SWMM's dynamic wave, and a search of every choice of sizes."""
+"""The least cost of drains by a search of every choice of sizes."""
 
 import itertools
 from functools import cache
@@ -6,51 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq, linprog
 
-from standpipe.solver.drainage.swmm import swmm_text
 from standpipe.solver.irrigation.trench import BEDDING_M, trench_width_m
-
-
-def run_swmm(path):
-    """Each node's head in metres and each link's flow in L/s, at the end of the run."""
-    from swmm.toolkit import shared_enum as kinds
-    from swmm.toolkit import solver
-
-    solver.swmm_open(str(path), str(path.with_suffix(".rpt")), str(path.with_suffix(".out")))
-    try:
-        solver.swmm_start(0)
-        while solver.swmm_stride(3600) > 0:
-            pass
-        return [
-            {
-                solver.project_get_id(kind, index): read(index, result)
-                for index in range(solver.project_get_count(kind))
-            }
-            for kind, read, result in (
-                (kinds.ObjectType.NODE, solver.node_get_result, kinds.NodeResult.HEAD),
-                (kinds.ObjectType.LINK, solver.link_get_result, kinds.LinkResult.FLOW),
-            )
-        ]
-    finally:
-        solver.swmm_end()
-        solver.swmm_close()
-
-
-def depths_beside_swmm(design, folder, conduit_m):
-    """(drain, metres from its upstream end, our depth, SWMM's) at every node inside a pipe."""
-    path = folder / "drains.inp"
-    path.write_text(swmm_text(design, conduit_m))
-    heads, flows = run_swmm(path)
-    rows = []
-    for drain in design.drains:
-        reach = drain.reach
-        count = sum(name.startswith(f"{reach.id}.") for name in flows)
-        for cut in range(1, count):
-            if abs(flows[f"{reach.id}.{cut}"] / (1000 * reach.flow_m3s) - 1) > 0.005:
-                raise AssertionError(f"SWMM has not settled in {reach.id}")
-            at = reach.length_m * cut / count
-            theirs = heads[f"{reach.id}.n{cut}"] - (drain.invert_up_m - drain.slope * at)
-            rows.append((drain, at, np.interp(at, reach.distance_m, drain.depth_m), theirs))
-    return rows
 
 
 def _wet(bore, fill):

@@ -1,14 +1,20 @@
+import json
+from pathlib import Path
+
+import geopandas as gpd
 import numpy as np
 import pytest
 from drain_cases import limburg_layers, mild_tree
-from drain_peers import run_swmm
 from osgeo import ogr
 from qgis.core import QgsExpressionContextUtils, QgsProcessingException, QgsRenderContext, edit
 from qgis_helpers import Log, dem, layer, line, point, rows, run
+from swmm_peer import run_swmm
 
 from standpipe.deliverables.drain_sections import outfall_section
 from standpipe.deliverables.section import either_side
+from standpipe.gis.drain_tables import read_drains
 from standpipe.gis.fields import design, drains
+from standpipe.solver.drainage.checker import check_drains
 from standpipe.solver.drainage.criteria import DrainCriteria
 from standpipe.solver.drainage.designer import design_drains
 from standpipe.ui.styles import apply_style
@@ -145,6 +151,30 @@ def test_the_export_runs_in_swmm_to_the_design_s_levels_even_from_shapefiles(gro
         if row["drop_m"] is not None:
             assert heads[row["id"]] == pytest.approx(row["hgl_in_m"], abs=0.01)
     assert "500000 " in (tmp_path / "d.inp").read_text().partition("[COORDINATES]")[2]
+
+
+@pytest.mark.parametrize(("method", "rule"), [(0, "swmm_steep"), (1, "surface_method")])
+def test_the_export_of_steep_pipes_says_what_swmm_leaves_out(method, rule, tmp_path):
+    steep = dem(tmp_path / "dem.tif", lambda x, y: 100 + 0.03 * x)
+    layers = stored(tree(steep, SURFACE_METHOD=method))
+    out = run("export_swmm", INP=str(tmp_path / "d.inp"), **layers)
+    assert (rules(out, "note") | rules(out, "warning")) & {"swmm_steep", "surface_method"} == {rule}
+
+
+def test_a_design_saved_without_a_surface_method_opens_with_the_levels_that_it_had():
+    folder = Path(__file__).parent / "saved"
+    pipes, structures, profile = (
+        gpd.GeoDataFrame.from_features(
+            json.loads((folder / f"format1_drain_{name}.geojson").read_text(encoding="utf-8"))
+        )
+        for name in ("pipes", "structures", "profile")
+    )
+    assert "SURFACE_METHOD" not in structures.to_json()
+    saved = read_drains(pipes, structures, profile)
+    assert saved.criteria == DrainCriteria(manhole_k=0.5)
+    checked = check_drains(saved.drains, saved.criteria)
+    levels = np.concatenate([each.hgl_m for each in checked.drains])
+    assert levels == pytest.approx(profile["hgl_m"].to_numpy(), abs=1e-3)
 
 
 @pytest.mark.parametrize(

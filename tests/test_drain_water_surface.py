@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from drain_cases import drawn, mild_tree, scheme, straight, swmm_example
-from drain_peers import depths_beside_swmm
 from scipy.integrate import solve_ivp
+from swmm_peer import depths_beside_swmm, depths_on_graded_conduits
 
-from standpipe.solver.drainage.criteria import Balance, DrainCriteria
+from standpipe.solver.drainage.criteria import Balance, DrainCriteria, Surface
 from standpipe.solver.drainage.designer import design_drains
 from standpipe.solver.drainage.model import Outfall
 from standpipe.solver.hydraulics import friction, open_channel
@@ -36,15 +36,14 @@ def two_pipes(flow_lps, bore_mm, upper_slope, lower_slope, length=100):
     return scheme({"C": parts}, high, cell_m=4)
 
 
-def integrated(drain, start_depth, at):
-    """dy/dx = (S₀ − S_f) / (1 − Fr²), by Runge-Kutta."""
+def integrated(drain, start_depth, at, inertia=lambda froude: 1):
+    """dy/dx = (S₀ − S_f) / (1 − inertia · Fr²), by Runge-Kutta."""
     section, flow = Circular(drain.size.inner_m), drain.reach.flow_m3s
 
     def change(_x, y):
         friction_slope = (flow / open_channel.manning_flow_m3s(section, y, 1.0, 0.013)) ** 2
-        return (drain.slope - friction_slope) / (
-            1 - open_channel.froude_number(section, y, flow) ** 2
-        )
+        froude = open_channel.froude_number(section, y, flow)
+        return (drain.slope - friction_slope) / (1 - inertia(froude) * froude**2)
 
     return solve_ivp(change, at[[0, -1]], [start_depth], t_eval=at, rtol=1e-8, atol=1e-10).y[0]
 
@@ -167,3 +166,44 @@ def test_the_pipes_of_swmm_example_1_agree_with_swmm_at_mid_length(data, tmp_pat
     ours, theirs = zip(*middles)
     assert len(ours) == 13
     assert ours == pytest.approx(theirs, rel=0.03)
+
+
+@pytest.mark.parametrize("flow_lps", [10, 40])
+def test_the_damped_surface_agrees_with_swmm_all_through_example_1(flow_lps, data, tmp_path):
+    pytest.importorskip("swmm.toolkit")
+    network = swmm_example(data / "drains" / "swmm_example1.inp", flow_lps, cell_m=4)
+    result = design(network, manhole_k=0, surface=Surface.DAMPED)
+    _, at, ours, theirs = zip(*depths_on_graded_conduits(result, tmp_path))
+    assert at.count(0) == 13 and len(ours) > 290
+    assert ours == pytest.approx(theirs, rel=0.03)
+
+
+@pytest.mark.parametrize("tailwater", [10.62, None])
+def test_the_damped_surface_agrees_with_swmm_given_the_plain_coefficient(tailwater, tmp_path):
+    pytest.importorskip("swmm.toolkit")
+    result = design(mild_tree(tailwater), surface=Surface.DAMPED)
+    _, _, ours, theirs = zip(*depths_beside_swmm(result, tmp_path, 5))
+    assert ours == pytest.approx(theirs, rel=0.02)
+    losses = (tmp_path / "drains.inp").read_text().partition("[LOSSES]")[2].partition("[")[0]
+    assert [row.split()[1] for row in losses.strip().splitlines()] == ["1"] * 6
+
+
+@pytest.mark.parametrize(("slope", "tailwater"), [(0.002, 10.25), (0.03, 10.38), (-0.0005, 10.3)])
+def test_damped_profiles_follow_their_differential_equation(slope, tailwater):
+    result = design(one_pipe(80, slope, 500, tailwater), surface=Surface.DAMPED)
+    (drain,) = result.drains
+    back = drain.reach.distance_m[::-1]
+    expected = integrated(drain, tailwater - 10, back, lambda froude: np.clip(2 - 2 * froude, 0, 1))
+    assert drain.depth_m == pytest.approx(expected[::-1], rel=3e-3)
+    assert drain.jump_chainage_m is None
+    assert [f.severity for f in result.findings if f.rule == "surface_method"] == ["warning"]
+
+
+def test_a_damped_steep_pipe_runs_at_normal_depth_and_loses_head_at_its_mouth():
+    (drain,) = design(one_pipe(80, 0.1, 400), manhole_k=0.2, surface=Surface.DAMPED).drains
+    section, mouth = Circular(0.4), drain.reach.up.level_m - drain.invert_up_m
+    flows = open_channel.manning_flow_m3s(section, drain.depth_m, 0.1, 0.013)
+    assert flows == pytest.approx(0.08, rel=1e-3)
+    assert mouth - drain.normal_m == pytest.approx(
+        0.2 * (0.08 / section.area_m2(mouth)) ** 2 / 19.62
+    )

@@ -33,6 +33,11 @@ class Balance(IntEnum):
     GRADE_LINE = 1
 
 
+class Surface(IntEnum):
+    FULL = 0
+    DAMPED = 1
+
+
 # fmt: off
 @dataclass(frozen=True)
 class DrainCriteria:
@@ -103,6 +108,10 @@ class DrainCriteria:
     manhole_cost: float = setting(0.0, "MANHOLE_COST", _("Price of a manhole"))
     manhole_cost_per_m: float = setting(
         0.0, "MANHOLE_COST_PER_M", _("Price of each metre of a manhole's depth"))
+
+    surface: Surface = setting(
+        Surface.FULL, "SURFACE_METHOD", _("How the water surface is worked out"),
+        choices=(_("With entry curves and jumps"), _("As in SWMM, to compare with it")))
 
     # fmt: on
     def __post_init__(self) -> None:

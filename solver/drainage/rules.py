@@ -11,7 +11,7 @@ from ..findings import ERROR, NOTE, SEVERITIES, WARNING, Finding
 from ..language import tr
 from ..language import translatable as _
 from ..settings import settings_of
-from .criteria import DrainCriteria
+from .criteria import DrainCriteria, Surface
 from .model import SURCHARGED, Drain, DrainDesign, Node
 
 _LEVEL_M = 1e-3  # what a level may miss by
@@ -78,6 +78,9 @@ _FREE_OUTFALL = _Rule("outfall_level", NOTE, _(
     "The pipe is taken to fall freely at level {value:.2f} m, with the ground at {limit:.2f} m. "
     "If the receiving water or its bed is higher, give the outfall level_m or invert_m."))
 _DEEP_OUTFALL = _Rule(_FREE_OUTFALL.key, WARNING, _FREE_OUTFALL.message)
+_DAMPED = _Rule("surface_method", WARNING, _(
+    "The water surface is worked out as in SWMM, which leaves out entry curves and jumps. Real "
+    "water can stand higher. Use it only to compare with SWMM."))
 # fmt: on
 RULE_KEYS = frozenset(rule.key for rule in list(globals().values()) if isinstance(rule, _Rule))
 
@@ -106,7 +109,7 @@ def drain_findings(design: DrainDesign) -> list[Finding]:
             for breach in (
                 *_of_levels(drain, criteria),
                 *_of_flow(drain, criteria),
-                *_of_ends(drain, leaving.get(drain.reach.down)),
+                *_of_ends(drain, leaving.get(drain.reach.down), criteria),
             ):
                 by_rule.setdefault(breach.rule, []).append((position, breach))
         for rule, found in by_rule.items():
@@ -197,7 +200,7 @@ def _of_flow(drain: Drain, criteria: DrainCriteria) -> Iterator[_Breach]:
         yield _on(drain, _JUMP, drain.jump_chainage_m, None, point)
 
 
-def _of_ends(drain: Drain, below: Drain | None) -> Iterator[_Breach]:
+def _of_ends(drain: Drain, below: Drain | None, criteria: DrainCriteria) -> Iterator[_Breach]:
     top, bottom = drain.reach.up, drain.reach.down
     if top.level_m > top.ground_m + _LEVEL_M:
         yield _at(top, _FLOODS, top.level_m, top.ground_m)
@@ -209,6 +212,8 @@ def _of_ends(drain: Drain, below: Drain | None) -> Iterator[_Breach]:
         if below.size.inner_m < drain.size.inner_m - _LEVEL_M:
             yield _at(bottom, _NARROWS, 1000 * below.size.inner_m, 1000 * drain.size.inner_m)
     elif bottom.outfall:
+        if criteria.surface == Surface.DAMPED:
+            yield _at(bottom, _DAMPED, None, None)
         floor_m = bottom.outfall.floor_m
         if floor_m is None and bottom.outfall.level_m is None:
             is_deep = bottom.ground_m - drain.invert_down_m > _DITCH_M

@@ -29,6 +29,7 @@ class Conduit:
         # NaN where there is none, which fails every comparison.
         fill = float(part_full.normal_fill(flow_m3s, bore_m, slope, manning_n))
         self.normal_m = bore_m * max(fill, 1e-5) if fill >= 0 else math.nan
+        self.brink_m = self.critical_m  # at a free fall; no profile marched upstream goes under it
 
     def _wet(self, depth_m: float) -> tuple[float, float]:
         """Area and perimeter."""
@@ -44,6 +45,10 @@ class Conduit:
         energy_m = depth_m + (self.flow_m3s / area_m2) ** 2 / (2 * GRAVITY_MPS2)
         friction = self._friction * (perimeter_m / area_m2) ** (4 / 3) / area_m2**2
         return energy_m, friction - self.slope
+
+    def _gained_m(self, depth_m: float, other_m: float, energy_change_m: float) -> float:
+        """The part of a change in specific energy that the slopes must pay for."""
+        return energy_change_m
 
     def subcritical_depth_m(self, energy_m: float) -> float:
         """The depth with this specific energy; critical depth where the water falls freely."""
@@ -86,13 +91,13 @@ class Conduit:
         left_m = self.normal_m - depth_m
         if abs(left_m) <= _UNIFORM * depth_m:
             within = max if upstream else min
-            return within(self.normal_m, self.critical_m), None
+            return within(self.normal_m, self.brink_m), None
         change_m = _DEPTH_STEP * depth_m
         if left_m * excess > 0:
             change_m = min(change_m, _APPROACH * abs(left_m))
         next_m = depth_m + math.copysign(change_m, excess)
         if upstream:
-            next_m = min(max(next_m, self.critical_m), self.bore_m)
+            next_m = min(max(next_m, self.brink_m), self.bore_m)
         else:
             next_m = min(next_m, self.critical_m)
         if next_m == depth_m:
@@ -101,12 +106,49 @@ class Conduit:
 
         def imbalance_m(other_m: float) -> float:
             other_energy_m, other_excess = self._state(other_m)
-            return sign * (other_energy_m - energy_m) - most_m * (excess + other_excess) / 2
+            gained_m = self._gained_m(depth_m, other_m, other_energy_m - energy_m)
+            return sign * gained_m - most_m * (excess + other_excess) / 2
 
         next_energy_m, next_excess = self._state(next_m)
-        gained_m, mean_excess = sign * (next_energy_m - energy_m), (excess + next_excess) / 2
+        gained_m = sign * self._gained_m(depth_m, next_m, next_energy_m - energy_m)
+        mean_excess = (excess + next_excess) / 2
         if (gained_m - most_m * mean_excess) * excess > 0:
             return brentq(imbalance_m, depth_m, next_m, xtol=1e-8), None
         if mean_excess * excess <= 0:
             return depth_m, None
         return next_m, max(gained_m / mean_excess, 0.0)
+
+
+class DampedConduit(Conduit):
+    """SWMM's flow, whose inertia fades out between Froude numbers of 0.5 and 1.
+
+    Critical depth is then no control: every profile is marched upstream, and there are no jumps.
+    """
+
+    def __init__(self, bore_m: float, slope: float, manning_n: float, flow_m3s: float) -> None:
+        super().__init__(bore_m, slope, manning_n, flow_m3s)
+        if self.normal_m < self.critical_m:
+            self.brink_m = self.normal_m
+
+    def _froude_and_inertia(self, depth_m: float) -> tuple[float, float]:
+        width_m = 2 * math.sqrt(max(depth_m * (self.bore_m - depth_m), 0.0))
+        froude = self.flow_m3s * math.sqrt(width_m / GRAVITY_MPS2 / self._wet(depth_m)[0] ** 3)
+        return froude, min(max(2 * (1 - froude), 0.0), 1.0)
+
+    def _gained_m(self, depth_m: float, other_m: float, energy_change_m: float = 0.0) -> float:
+        froude, inertia = self._froude_and_inertia((depth_m + other_m) / 2)
+        return (other_m - depth_m) * (1 - inertia * froude**2)
+
+    def entry_loss_m(self, depth_m: float, loss_k: float) -> float:
+        """The fall into the pipe. SWMM takes its velocity at the mouth, under the higher level."""
+
+        def surplus_m(loss_m: float) -> float:
+            mouth_m, middle_m = depth_m + loss_m, depth_m + loss_m / 2
+            widening = self._wet(middle_m)[0] / self._wet(mouth_m)[0] - 1
+            area_share = 1 + self._froude_and_inertia(middle_m)[1] * widening
+            lost_m = loss_k * self.velocity_head_m(mouth_m) / area_share
+            return self._gained_m(depth_m, mouth_m) - lost_m
+
+        if loss_k <= 0:
+            return 0.0
+        return brentq(surplus_m, 0.0, 2 * loss_k * self.velocity_head_m(depth_m) + 1e-9)

@@ -9,8 +9,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ..arrays import Floats
+from ..findings import NOTE, Finding
 from ..hydraulics.constants import GRAVITY_MPS2
 from ..hydraulics.sections import Circular
+from ..language import tr
+from ..settings import settings_of
+from .criteria import DrainCriteria, Surface
 from .model import Drain, DrainDesign
 
 _SURCHARGE_M = 100.0  # room above ground, since the design's levels assume that nothing spills
@@ -38,12 +42,28 @@ def swmm_text(
     for drain in design.drains:
         count = math.ceil(drain.reach.length_m / conduit_m - 1e-9) if conduit_m > 0 else 1
         shortest_m = min(shortest_m, drain.reach.length_m / count)
-        _add_drain(sections, names, drain, count, to_map)
+        _add_drain(sections, names, drain, count, _entry_k(drain, design.criteria), to_map)
     lines = ["[TITLE]", "Drains designed with Standpipe", "", "[OPTIONS]"]
     lines += _options(design, shortest_m)
     for name, rows in sections.items():
         lines += ["", f"[{name}]", *rows]
     return "\n".join([*lines, "", "[REPORT]", "NODES ALL", "LINKS ALL", ""])
+
+
+def swmm_findings(design: DrainDesign) -> list[Finding]:
+    """Where SWMM will not give the design's levels."""
+    if design.criteria.surface == Surface.DAMPED or not _has_steep_pipes(design):
+        return []
+    message = tr(
+        "Some pipes are steep. SWMM leaves out their entry curves and jumps, so its levels will "
+        'differ near manholes. To compare like with like, design again with "{choice}".',
+        choice=tr(settings_of(DrainCriteria)["surface"].choices[Surface.DAMPED]),
+    )
+    return [Finding(NOTE, "swmm_steep", "", message)]
+
+
+def _has_steep_pipes(design: DrainDesign) -> bool:
+    return any((drain.normal_m or math.inf) < drain.critical_m for drain in design.drains)
 
 
 class _Names:
@@ -74,6 +94,7 @@ def _add_drain(
     names: _Names,
     drain: Drain,
     count: int,
+    entry_k: float,
     to_map: Callable[[Floats], Floats],
 ) -> None:
     def add(section: str, *values: str | float) -> None:
@@ -104,7 +125,7 @@ def _add_drain(
         ends = (nodes[cut], nodes[cut + 1], reach.length_m / count, drain.manning_n)
         add("CONDUITS", link, *ends, invert_m[cut], invert_m[cut + 1], 0, 0)
         add("XSECTIONS", link, "CIRCULAR", drain.size.inner_m, 0, 0, 0, 1)
-        if cut == 0 and (entry_k := _entry_k(drain)):
+        if cut == 0 and entry_k:
             add("LOSSES", link, entry_k, 0, 0, "NO", 0)
         for at_m, point in zip(reach.distance_m[corners], corner_xy):
             if cuts_m[cut] < at_m < cuts_m[cut + 1]:
@@ -113,10 +134,11 @@ def _add_drain(
         add("INFLOWS", nodes[0], "FLOW", '""', "FLOW", 1, 1, 1000 * reach.inflow_m3s)
 
 
-def _entry_k(drain: Drain) -> float:
+def _entry_k(drain: Drain, criteria: DrainCriteria) -> float:
     """SWMM's nodes ignore velocity head, so its change across the manhole goes into the loss."""
     reach = drain.reach
-    if reach.flow_m3s <= 0 or drain.depth_m[0] <= drain.critical_m:
+    is_damped = criteria.surface == Surface.DAMPED
+    if is_damped or reach.flow_m3s <= 0 or drain.depth_m[0] <= drain.critical_m:
         return reach.up.loss_k or 0.0
     speed_mps = reach.flow_m3s / Circular(drain.size.inner_m).area_m2(drain.depth_m[0])
     rise_m = reach.up.level_m - reach.up.level_out_m
@@ -135,7 +157,7 @@ def _options(design: DrainDesign, shortest_m: float) -> Iterable[str]:
     )
     step_s = round(min(max(0.25 * shortest_m / fastest_mps, 0.01), 5.0), 2)
     # Undamped, SWMM follows a drawdown better, but zigzags in supercritical flow.
-    is_steep = any((drain.normal_m or math.inf) < drain.critical_m for drain in design.drains)
+    is_damped = design.criteria.surface == Surface.DAMPED or _has_steep_pipes(design)
     for name, value in (
         ("FLOW_UNITS", "LPS"),
         ("FLOW_ROUTING", "DYNWAVE"),
@@ -147,7 +169,7 @@ def _options(design: DrainDesign, shortest_m: float) -> Iterable[str]:
         ("REPORT_STEP", "00:05:00"),
         ("ROUTING_STEP", f"{step_s:g}"),
         ("VARIABLE_STEP", "0"),
-        ("INERTIAL_DAMPING", "PARTIAL" if is_steep else "NONE"),
+        ("INERTIAL_DAMPING", "PARTIAL" if is_damped else "NONE"),
         ("NORMAL_FLOW_LIMITED", "BOTH"),
         ("HEAD_TOLERANCE", "0.0001"),
         ("MAX_TRIALS", "20"),

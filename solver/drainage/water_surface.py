@@ -2,6 +2,7 @@
 
 Subcritical flow is marched upstream from each outfall, and supercritical flow downstream from
 each control. Where both exist, the one with more specific force holds, and a jump joins them.
+With SWMM's damping the upstream march is the whole answer.
 """
 
 from __future__ import annotations
@@ -16,9 +17,9 @@ from ..arrays import Floats
 from ..hydraulics.open_channel import specific_force_m3
 from ..hydraulics.sections import Circular
 from ..progress import SILENT, Progress
-from .criteria import Balance, DrainCriteria
+from .criteria import Balance, DrainCriteria, Surface
 from .model import Capacity, Drain, Reach
-from .standard_step import Conduit
+from .standard_step import Conduit, DampedConduit
 
 _TRICKLE_M3S = 1e-8  # less than this is still water
 _WEAKEST_JUMP = 1.05  # the ratio of depths under which a jump is only a ripple
@@ -42,6 +43,8 @@ class Flow:
 
     @property
     def loss_m(self) -> float:
+        if isinstance(self.conduit, DampedConduit):
+            return self.conduit.entry_loss_m(self.depth_m[0], self.loss_k)
         return self.loss_k * self.velocity_head_m(0)
 
     @property
@@ -118,12 +121,14 @@ def _flow(drain: Drain, scale: float, criteria: DrainCriteria, distance_m: Float
     flow_m3s = float(scale * drain.reach.flow_m3s)
     if flow_m3s <= _TRICKLE_M3S:
         return Flow(drain, None, 0.0, distance_m)
-    conduit = Conduit(drain.size.inner_m, drain.slope, drain.manning_n, flow_m3s)
+    kind = DampedConduit if criteria.surface == Surface.DAMPED else Conduit
+    conduit = kind(drain.size.inner_m, drain.slope, drain.manning_n, flow_m3s)
     return Flow(drain, conduit, criteria.loss_k(flow_m3s), distance_m)
 
 
 def _from_pool(flow: Flow, level_m: float) -> None:
-    _back_up(flow, max(level_m - flow.drain.invert_down_m, flow.critical_m))
+    brink_m = flow.conduit.brink_m if flow.conduit else 0.0
+    _back_up(flow, max(level_m - flow.drain.invert_down_m, brink_m))
 
 
 def _back_up(flow: Flow, depth_m: float) -> None:
@@ -138,7 +143,7 @@ def _back_up(flow: Flow, depth_m: float) -> None:
 def _through_manhole(flow: Flow, balance: Balance) -> None:
     """The collector keeps its velocity head; laterals meet the water that stands in the manhole."""
     energy_m = flow.manhole_level_m = flow.energy_needed_m
-    if balance == Balance.GRADE_LINE:
+    if balance == Balance.GRADE_LINE or isinstance(flow.conduit, DampedConduit):
         flow.manhole_level_m -= flow.velocity_head_m(0)
     elif flow.feeders and (conduit := flow.feeders[0].conduit):
         collector = flow.feeders[0]
@@ -155,7 +160,7 @@ def _through_manhole(flow: Flow, balance: Balance) -> None:
 def _shoot(flow: Flow) -> None:
     """Lay supercritical flow over the subcritical profile, as far as its jump."""
     conduit = flow.conduit
-    if not conduit:
+    if not conduit or isinstance(conduit, DampedConduit):
         return
     start_m = _entry_depth_m(flow, conduit)
     slow_m = flow.depth_m
