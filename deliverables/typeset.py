@@ -27,6 +27,16 @@ class _Row:
         return max(map(len, self.cells)) * size * _LEADING + 1.0
 
 
+def _wrapped_row(
+    texts: Sequence[str], widths: Sequence[float], size: float, bold: bool, heading: bool = False
+) -> _Row:
+    cells = [wrapped(text, size, width - 2 * _PAD, bold) for text, width in zip(texts, widths)]
+    cells = [
+        [*lines[: _MOST_LINES - 1], "…"] if len(lines) > _MOST_LINES else lines for lines in cells
+    ]
+    return _Row(cells, bold, heading)
+
+
 def column_widths(table: Schedule, width: float, size: float) -> tuple[list[float], float]:
     """Widths that fill `width`, and the font size at which no figure has to be broken."""
     least, most = [], []
@@ -80,7 +90,7 @@ class Typesetter:
         elif isinstance(block, Schedule):
             self._table(block, progress)
         else:
-            scale = min(1.0, self.box.width / block.width, self.box.height / max(block.height, 1))
+            scale = self._scale(block)
             self.need(block.height * scale)
             self.drawing.place(block, self.box.centre[0] - block.width * scale / 2, self.y, scale)
             self.y += block.height * scale + 3
@@ -93,28 +103,42 @@ class Typesetter:
             self.y += size * _LEADING
         self.y += 0.45 * size
 
+    def keep_heading_with(self, block: Block) -> None:
+        """Go on to the next frame unless a heading and the start of this block both fit."""
+        height = 4 * self.size
+        if isinstance(block, Schedule):
+            head, _, size = self._head(block)
+            height += self._opening(head, size)
+        elif isinstance(block, Drawing):
+            height += block.height * self._scale(block)
+        if height <= self.box.height:
+            self.need(height)
+
+    def _scale(self, figure: Drawing) -> float:
+        return min(1.0, self.box.width / figure.width, self.box.height / max(figure.height, 1))
+
+    def _head(self, table: Schedule) -> tuple[_Row, list[float], float]:
+        """The row of titles, the columns' widths and the font size."""
+        widths, size = column_widths(table, self.box.width, self.size * 0.85)
+        titles = [column.title for column in table.columns]
+        return _wrapped_row(titles, widths, size, True, True), widths, size
+
+    def _opening(self, head: _Row, size: float) -> float:
+        """The room in which a table is worth starting."""
+        return head.height(size) + 7 * self.size
+
     def _table(self, table: Schedule, progress: Progress) -> None:
         """Every frame that a table runs through must be as wide as its first."""
-        widths, size = column_widths(table, self.box.width, self.size * 0.85)
-
-        def row(texts: Sequence[str], bold: bool = False, heading: bool = False) -> _Row:
-            cells = [wrapped(text, size, w - 2 * _PAD, bold) for text, w in zip(texts, widths)]
-            cells = [
-                [*lines[: _MOST_LINES - 1], "…"] if len(lines) > _MOST_LINES else lines
-                for lines in cells
-            ]
-            return _Row(cells, bold, heading)
-
-        head = row([column.title for column in table.columns], True, True)
+        head, widths, size = self._head(table)
         body = [*table.rows, table.total] if table.total else table.rows
-        self.need(head.height(size) + 7 * self.size)
+        self.need(self._opening(head, size))
         if table.title:
             self.write(table.title, self.size, bold=True)
         self._row(head, table, widths, size)
         for index, values in enumerate(body):
             progress(index / len(body))
             texts = [cell_text(value, column) for value, column in zip(values, table.columns)]
-            cells = row(texts, bold=values is table.total)
+            cells = _wrapped_row(texts, widths, size, values is table.total)
             if self.need(cells.height(size)):
                 if table.title:
                     self.write(tr("{title} (continued)", title=table.title), self.size, bold=True)
@@ -159,6 +183,8 @@ def pages(
     setter.write(title, 6.5, bold=True)
     blocks = list(blocks)
     for index, block in enumerate(blocks):
+        if isinstance(block, Heading) and index + 1 < len(blocks):
+            setter.keep_heading_with(blocks[index + 1])
         setter.add(block, progress.part(index / len(blocks), (index + 1) / len(blocks)))
     sides = [(frame.left, LEFT), (frame.right, RIGHT)][:: -1 if right_to_left() else 1]
     for number, page in enumerate(made, 1):

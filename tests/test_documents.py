@@ -52,6 +52,16 @@ def test_html_shows_users_text_as_text():
     assert reader.toPlainText().count(name) == 8
 
 
+def test_a_heading_stays_on_the_page_of_its_table():
+    table = Schedule("", [Column("a title of many words")] * 14, [["cell"] * 14])
+    for lines in range(30, 46):
+        made = pages("Report", [*[Paragraph("text")] * lines, Heading("Manholes"), table])
+        for page in made:
+            words = {text.text for text in page.texts}
+            assert ("Manholes" in words) == ("cell" in words), lines
+    assert len(made) == 2
+
+
 def test_a_chart_puts_points_where_its_axes_say():
     chart = xy_chart([Series("a", [0, 30, 100], [10, math.nan, 50], line=False, dots=True)], "", "")
     labels = {text.text: text for text in chart.texts}
