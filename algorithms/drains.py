@@ -80,7 +80,11 @@ class Drains(Algorithm):
                 "placeholder prices."
             ),
         )
-        add_settings(self, DrainCriteria, _BASIC)
+        surface = tr(
+            "SWMM's way leaves out entry curves and jumps, and keeps the grade line at manholes. "
+            "It changes no size or invert."
+        )
+        add_settings(self, DrainCriteria, _BASIC, {"SURFACE_METHOD": surface})
         add_materials(self)
         self.add_flag(
             "CATALOGUE_N",

@@ -128,8 +128,7 @@ def _summary(design: DrainDesign) -> Schedule:
 
 
 def _method(design: DrainDesign) -> list[str]:
-    is_damped = design.criteria.surface == Surface.DAMPED
-    if is_damped:
+    if design.criteria.surface == Surface.DAMPED:
         surface = tr(
             "The water surface is marched upstream as in SWMM: the inertia of the flow fades out "
             "between Froude numbers of 0.5 and 1, so there are no entry curves or jumps. Above the "
@@ -141,7 +140,7 @@ def _method(design: DrainDesign) -> list[str]:
             "the tailwater, and downstream where the flow is supercritical. A jump stands where "
             "the specific forces balance. Above the crown it is the grade line of the full pipe."
         )
-    if design.criteria.balance == Balance.ENERGY and not is_damped:
+    if design.criteria.balance == Balance.ENERGY:
         manhole = tr(
             "Across a manhole the energy line falls by K·v²/2g, with v in the pipe that leaves "
             "(Azimi, Kouchakzadeh and Bayat). A lateral meets the water level in the manhole."

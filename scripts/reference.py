@@ -82,7 +82,7 @@ def _meaning(parameter: Any) -> str:
     parts = [parameter.description().rstrip(".") + "."]
     if parameter.type() == "enum":
         parts.append("; ".join(f"`{n}` {text}" for n, text in enumerate(parameter.options())) + ".")
-    return " ".join([*parts, _plain(parameter.help())])
+    return " ".join([*parts, _plain(parameter.help()).removeprefix(f"{parts[0]} ")])
 
 
 def _parameters(given: list[Any], heading: str = "Parameter") -> str:

@@ -116,6 +116,8 @@ class DrainCriteria:
     # fmt: on
     def __post_init__(self) -> None:
         check_settings(self)
+        if self.surface == Surface.DAMPED:  # SWMM's nodes have no velocity head
+            object.__setattr__(self, "balance", Balance.GRADE_LINE)
         for least, greatest, name in (
             (self.min_slope_percent, self.max_slope_percent, _("slope")),
             (self.min_velocity_mps, self.max_velocity_mps, _("velocity")),

@@ -143,7 +143,7 @@ def _back_up(flow: Flow, depth_m: float) -> None:
 def _through_manhole(flow: Flow, balance: Balance) -> None:
     """The collector keeps its velocity head; laterals meet the water that stands in the manhole."""
     energy_m = flow.manhole_level_m = flow.energy_needed_m
-    if balance == Balance.GRADE_LINE or isinstance(flow.conduit, DampedConduit):
+    if balance == Balance.GRADE_LINE:
         flow.manhole_level_m -= flow.velocity_head_m(0)
     elif flow.feeders and (conduit := flow.feeders[0].conduit):
         collector = flow.feeders[0]
