@@ -109,13 +109,15 @@ def steep_swmm() -> bool:
 def growth() -> bool:
     terrain = str(data_folder() / "terrain" / "limburg_25m.tif")
 
-    def timed(collectors: int) -> tuple[int, float]:
+    def timed(collectors: int, runs: int) -> tuple[int, float]:
         pipes, outfalls = limburg_layers(collectors, joined=True)
         given = {"PIPES": pipes, "OUTFALLS": outfalls, "DEM": terrain, "MAX_DEPTH": 12}
-        seconds, out = cpu_seconds(lambda: run("drains", **given), repeats=3)
-        return out["OUT_PIPES"].featureCount(), seconds
+        seconds, outs = cpu_seconds(lambda: [run("drains", **given) for _ in range(runs)])
+        return outs[0]["OUT_PIPES"].featureCount(), seconds / runs
 
-    small, large = timed(3), timed(30)
+    # Stretches of equal length, in turn: a short run alone can fall in a fast spell of the machine.
+    timed(3, 1)
+    small, large = np.mean([(timed(3, 10), timed(30, 1)) for _ in range(5)], axis=0).tolist()
     pipes, time = large[0] / small[0], large[1] / small[1]
     header = ("pipes", "CPU s", "pipes", "CPU s", "times the pipes", "times as long")
     print_table("One tree on flat land, through QGIS", header, [(*small, *large, pipes, time)])
