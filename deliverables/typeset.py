@@ -27,16 +27,6 @@ class _Row:
         return max(map(len, self.cells)) * size * _LEADING + 1.0
 
 
-def _wrapped_row(
-    texts: Sequence[str], widths: Sequence[float], size: float, bold: bool, heading: bool = False
-) -> _Row:
-    cells = [wrapped(text, size, width - 2 * _PAD, bold) for text, width in zip(texts, widths)]
-    cells = [
-        [*lines[: _MOST_LINES - 1], "…"] if len(lines) > _MOST_LINES else lines for lines in cells
-    ]
-    return _Row(cells, bold, heading)
-
-
 def column_widths(table: Schedule, width: float, size: float) -> tuple[list[float], float]:
     """Widths that fill `width`, and the font size at which no figure has to be broken."""
     least, most = [], []
@@ -76,7 +66,18 @@ class Typesetter:
             self._turn()
         return full
 
-    def add(self, block: Block, progress: Progress = SILENT) -> None:
+    def _begin(self, height: float, heading: Heading | None) -> None:
+        """Make room for the start of a table or figure, in one frame with its heading."""
+        if heading:
+            if (together := 4 * self.size + height) <= self.box.height:
+                self.need(together)
+            self.add(heading)
+        self.need(height)
+
+    def add(
+        self, block: Block, progress: Progress = SILENT, heading: Heading | None = None
+    ) -> None:
+        """`heading` goes over a table or figure, and stays with it."""
         if isinstance(block, Heading):
             self.need(11 * self.size)
             self.y += self.size * (self.y > self.box.top)
@@ -88,10 +89,10 @@ class Typesetter:
                 )
             self.write(block.text, self.size)
         elif isinstance(block, Schedule):
-            self._table(block, progress)
+            self._table(block, progress, heading)
         else:
-            scale = self._scale(block)
-            self.need(block.height * scale)
+            scale = min(1.0, self.box.width / block.width, self.box.height / max(block.height, 1))
+            self._begin(block.height * scale, heading)
             self.drawing.place(block, self.box.centre[0] - block.width * scale / 2, self.y, scale)
             self.y += block.height * scale + 3
 
@@ -103,42 +104,28 @@ class Typesetter:
             self.y += size * _LEADING
         self.y += 0.45 * size
 
-    def keep_heading_with(self, block: Block) -> None:
-        """Go on to the next frame unless a heading and the start of this block both fit."""
-        height = 4 * self.size
-        if isinstance(block, Schedule):
-            head, _, size = self._head(block)
-            height += self._opening(head, size)
-        elif isinstance(block, Drawing):
-            height += block.height * self._scale(block)
-        if height <= self.box.height:
-            self.need(height)
-
-    def _scale(self, figure: Drawing) -> float:
-        return min(1.0, self.box.width / figure.width, self.box.height / max(figure.height, 1))
-
-    def _head(self, table: Schedule) -> tuple[_Row, list[float], float]:
-        """The row of titles, the columns' widths and the font size."""
-        widths, size = column_widths(table, self.box.width, self.size * 0.85)
-        titles = [column.title for column in table.columns]
-        return _wrapped_row(titles, widths, size, True, True), widths, size
-
-    def _opening(self, head: _Row, size: float) -> float:
-        """The room in which a table is worth starting."""
-        return head.height(size) + 7 * self.size
-
-    def _table(self, table: Schedule, progress: Progress) -> None:
+    def _table(self, table: Schedule, progress: Progress, above: Heading | None) -> None:
         """Every frame that a table runs through must be as wide as its first."""
-        head, widths, size = self._head(table)
+        widths, size = column_widths(table, self.box.width, self.size * 0.85)
+
+        def row(texts: Sequence[str], bold: bool = False, heading: bool = False) -> _Row:
+            cells = [wrapped(text, size, w - 2 * _PAD, bold) for text, w in zip(texts, widths)]
+            cells = [
+                [*lines[: _MOST_LINES - 1], "…"] if len(lines) > _MOST_LINES else lines
+                for lines in cells
+            ]
+            return _Row(cells, bold, heading)
+
+        head = row([column.title for column in table.columns], True, True)
         body = [*table.rows, table.total] if table.total else table.rows
-        self.need(self._opening(head, size))
+        self._begin(head.height(size) + 7 * self.size, above)
         if table.title:
             self.write(table.title, self.size, bold=True)
         self._row(head, table, widths, size)
         for index, values in enumerate(body):
             progress(index / len(body))
             texts = [cell_text(value, column) for value, column in zip(values, table.columns)]
-            cells = _wrapped_row(texts, widths, size, values is table.total)
+            cells = row(texts, bold=values is table.total)
             if self.need(cells.height(size)):
                 if table.title:
                     self.write(tr("{title} (continued)", title=table.title), self.size, bold=True)
@@ -182,10 +169,13 @@ def pages(
     setter = Typesetter(next_page)
     setter.write(title, 6.5, bold=True)
     blocks = list(blocks)
-    for index, block in enumerate(blocks):
-        if isinstance(block, Heading) and index + 1 < len(blocks):
-            setter.keep_heading_with(blocks[index + 1])
-        setter.add(block, progress.part(index / len(blocks), (index + 1) / len(blocks)))
+    heading = None
+    for index, (block, following) in enumerate(zip(blocks, [*blocks[1:], None])):
+        if isinstance(block, Heading) and isinstance(following, (Schedule, Drawing)):
+            heading = block
+            continue
+        setter.add(block, progress.part(index / len(blocks), (index + 1) / len(blocks)), heading)
+        heading = None
     sides = [(frame.left, LEFT), (frame.right, RIGHT)][:: -1 if right_to_left() else 1]
     for number, page in enumerate(made, 1):
         page.line([(frame.left, frame.bottom + 4), (frame.right, frame.bottom + 4)], HAIR)
