@@ -55,16 +55,21 @@ def _gaps(pairs: Any) -> Any:
     return np.array([100 * abs(ours / theirs - 1) for *_, ours, theirs in pairs])
 
 
+def _crossed(nodes: list[Any], modelled: Any, other: Any) -> list[tuple[float, float]]:
+    """Another design's depths in the same pipes, beside SWMM's for the one that was modelled."""
+    same = dict(zip(modelled.drains, other.drains))
+    return [
+        (np.interp(at, drain.reach.distance_m, same[drain].depth_m), theirs)
+        for drain, at, _, theirs in nodes
+    ]
+
+
 def mild_swmm() -> bool:
     rows = []
     for name, level in (("drowned", 10.62), ("free", None)):
         energy, grade = (_designed(mild_tree(level), balance=balance) for balance in Balance)
         plain = _nodes(grade, 2.5)
-        same = dict(zip(grade.drains, energy.drains))
-        crossed = [
-            (np.interp(at, drain.reach.distance_m, same[drain].depth_m), theirs)
-            for drain, at, _, theirs in plain
-        ]
+        crossed = _crossed(plain, grade, energy)
         damped = _nodes(_designed(mild_tree(level), surface=Surface.DAMPED), 2.5)
         compared = (damped, plain, _nodes(energy, 2.5), crossed)
         rows.append((name, *(_gaps(each).max() for each in compared)))
@@ -90,11 +95,7 @@ def steep_swmm() -> bool:
             for surface in Surface
         )
         finest_m, nodes = _on_finest_conduits(damped)
-        same = dict(zip(damped.drains, full.drains))
-        crossed = [
-            (np.interp(at, drain.reach.distance_m, same[drain].depth_m), theirs)
-            for drain, at, _, theirs in nodes
-        ]
+        crossed = _crossed(nodes, damped, full)
         whole = _nodes(full, 7.7)
         middle = [row for row in whole if abs(row[1] - row[0].reach.length_m / 2) < 0.01]
         normal = [(drain.normal_m, theirs) for drain, _, _, theirs in middle]

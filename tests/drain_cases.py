@@ -73,7 +73,7 @@ def small_tree(seed):
     return scheme(lines, ground, catalogue=catalogue)
 
 
-def mild_tree(tailwater_m=10.62, **named):
+def mild_tree(tailwater_m=10.62):
     """Given pipes on mild slopes: a collector of two sizes, two laterals, a drowned outfall."""
     collector = [
         ([(0, 0), (100, 0)], drawn(8, 10.15, 10.0, 600)),
@@ -86,7 +86,7 @@ def mild_tree(tailwater_m=10.62, **named):
         "A": [([(100, 0), (100, 100)], drawn(20, 10.55, 10.35, 400))],
         "B": [([(200, 0), (200, -100)], drawn(25, 10.60, 10.40, 400))],
     }
-    return scheme(lines, lambda x, y: 13.0, Outfall(level_m=tailwater_m), **named)
+    return scheme(lines, lambda x, y: 13.0, Outfall(level_m=tailwater_m))
 
 
 def swmm_example(path, flow_lps, **named):

@@ -39,6 +39,10 @@ class Conduit:
     def velocity_head_m(self, depth_m: float) -> float:
         return (self.flow_m3s / self._wet(depth_m)[0]) ** 2 / (2 * GRAVITY_MPS2)
 
+    def entry_loss_m(self, depth_m: float, loss_k: float) -> float:
+        """What a manhole loses, by the depth just inside this pipe."""
+        return loss_k * self.velocity_head_m(depth_m)
+
     def _state(self, depth_m: float) -> tuple[float, float]:
         """Specific energy, and by how much the friction slope exceeds the pipe's."""
         area_m2, perimeter_m = self._wet(depth_m)

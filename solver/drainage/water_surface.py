@@ -43,9 +43,7 @@ class Flow:
 
     @property
     def loss_m(self) -> float:
-        if isinstance(self.conduit, DampedConduit):
-            return self.conduit.entry_loss_m(self.depth_m[0], self.loss_k)
-        return self.loss_k * self.velocity_head_m(0)
+        return self.conduit.entry_loss_m(self.depth_m[0], self.loss_k) if self.conduit else 0.0
 
     @property
     def energy_needed_m(self) -> float:
