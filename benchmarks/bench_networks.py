@@ -40,20 +40,27 @@ def verdict(name: str, met: bool) -> str:
 
 
 def heads(folder: Path) -> Rows:
-    folders = [data_folder() / "networks", data_folder() / "least_cost"]
-    folders += [Path(word) for word in sys.argv[1:] if Path(word).is_dir()]
-    for path in (path for each in folders for path in sorted(each.glob("*.inp"))):
-        yield path.stem, *gaps_in_head(path)
+    for path in sorted(
+        [*data_folder().glob("networks/*"), *data_folder().glob("least_cost/*.inp")]
+    ):
+        solution = solve(read_inp(path).network)
+        own_m, gap_m = (head_gap(solution, p) for p in (epanet(path, None), converged_epanet(path)))
+        met = gap_m < 0.02 and head_gap(solution, epanet(path), ~solution.trapped) < 0.02
+        yield path.stem, int(solution.trapped.sum()), "", own_m, gap_m, verdict(path.stem, met)
+    for given in filter(Path.is_dir, map(Path, sys.argv[1:])):
+        for path in sorted(given.glob("*.inp")):
+            yield path.stem, *gaps_in_head(path)
     gaps_m, path = [], folder / "random.inp"
     for seed in range(300):
         path.write_text(random_inp(seed))
         solution = solve(read_inp(path).network)
         gaps_m.append([head_gap(solution, peer(path)) for peer in (epanet, converged_epanet)])
     plain_m, gap_m = np.max(gaps_m, axis=0).tolist()
-    yield "300 random networks", "", "", plain_m, gap_m, verdict("random", gap_m < 0.02)
+    yield "300 random networks", "", "", plain_m, gap_m, verdict("random", np.max(gaps_m) < 0.02)
 
 
 def gaps_in_head(path: Path) -> tuple[Any, ...]:
+    """For a file from anywhere, which may be broken, unsized or partly cut off."""
     try:
         solution = solve(read_inp(path).network)
     except InputError:
